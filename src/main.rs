@@ -2,11 +2,17 @@
 
 mod cli;
 mod config;
+mod desktop;
 mod graph;
+mod os;
+mod output;
 mod process;
+mod question;
+mod root;
 mod run;
 mod schedule;
 mod store;
+mod terminal;
 mod text;
 mod ui;
 

@@ -4,9 +4,9 @@ use super::args::{Cli, Flags};
 use super::{Error, Exit};
 use crate::config::{self, Config, Location};
 use crate::graph::Selection;
-use crate::process::console::Stdin;
 use crate::run::{Options, Plan};
 use crate::store::{Memory, Store};
+use crate::terminal::console::Stdin;
 use crate::text;
 use crate::ui::{Sink, Stream, json};
 

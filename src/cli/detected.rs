@@ -4,8 +4,8 @@ use std::io::BufRead;
 
 use super::Error;
 use super::context::Context;
-use crate::process::console::{self, Stdin};
 use crate::run::{Plan, State};
+use crate::terminal::console::{self, Stdin};
 use crate::text::{self, printable};
 use crate::ui::{Look, Tone, width};
 
@@ -32,7 +32,7 @@ pub fn ask_to_start(context: &Context, plan: &Plan) -> Result<bool, Error> {
         "`parallel-updater plan` shows the commands; `init` saves this list to edit.",
     );
     console::discard_keys();
-    console::write_fully(
+    crate::os::write_fully(
         &terminal,
         format!("{}{hint}\n\nUpdate these now? [y/N] ", listing(plan, look)).as_bytes(),
     )?;
@@ -41,7 +41,7 @@ pub fn ask_to_start(context: &Context, plan: &Plan) -> Result<bool, Error> {
     let is_yes = text::is_yes(&String::from_utf8_lossy(&answer));
     if !is_yes {
         let newline = if answer.ends_with(b"\n") { "" } else { "\n" };
-        console::write_fully(&terminal, format!("{newline}Nothing was run.\n").as_bytes())?;
+        crate::os::write_fully(&terminal, format!("{newline}Nothing was run.\n").as_bytes())?;
     }
     Ok(is_yes)
 }

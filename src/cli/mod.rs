@@ -21,7 +21,8 @@ use std::ffi::OsString;
 use tracing::Level;
 
 use crate::config::{self, LoadError};
-use crate::process::{library, root};
+use crate::process::library;
+use crate::root;
 use crate::ui::{Sink, Stream, Tone, json};
 use crate::{graph, store, text};
 use args::{Cli, Command, Flags};

@@ -10,10 +10,10 @@ use tokio::sync::Semaphore;
 use super::context::Context;
 use super::{Exit, SOMETHING_FAILED, runtime};
 use crate::config::Update;
-use crate::process::console::Stdin;
+use crate::os::signals::Signals;
 use crate::process::probe::capture;
-use crate::process::signals::Signals;
 use crate::run::{Commands, unmet_condition};
+use crate::terminal::console::Stdin;
 use crate::text::{self, printable};
 use crate::ui::{Sink, Tone, json, width};
 

@@ -6,11 +6,11 @@ use std::time::Duration;
 
 use super::context::Context;
 use super::{Exit, SOMETHING_FAILED, detected, runtime};
-use crate::process::console::Stdin;
-use crate::process::reboot;
-use crate::process::signals::Signals;
+use crate::desktop::reboot;
+use crate::os::signals::Signals;
 use crate::run::{self, Chores, Commands, Event, Finished, Frontend, Plan, Recorder};
 use crate::store::{self, End, Memory, Run, RunLock, RunRecorder};
+use crate::terminal::console::Stdin;
 use crate::text;
 use crate::ui::report::{self, Report};
 use crate::ui::{Detail, Lines, Live, Look, Plain, Sink, Stream, Tone, json, width};
@@ -232,8 +232,8 @@ fn lines(context: &Context, plan: &Plan, look: Look) -> Lines {
 
 fn announce_end(plan: &Plan, run: &Run, chores: &mut Chores) {
     if plan.options.stdin == Stdin::Terminal {
-        let _ = crate::process::console::writer()
-            .and_then(|terminal| crate::process::console::write_fully(terminal, b"\x07"));
+        let _ = crate::terminal::console::writer()
+            .and_then(|terminal| crate::os::write_fully(terminal, b"\x07"));
     }
     let reboot = if run.reboot().is_some() {
         "; a reboot is needed"

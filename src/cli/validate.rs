@@ -7,8 +7,8 @@ use serde_json::json;
 use super::Exit;
 use super::context::Context;
 use crate::config::{Action, Update, detect};
-use crate::process::console::Stdin;
 use crate::run::Commands;
+use crate::terminal::console::Stdin;
 use crate::text;
 use crate::ui::{Sink, Tone, json};
 

@@ -7,9 +7,10 @@ use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::mpsc::Sender;
 
 use super::keeper::Keeper;
-use super::source::Source;
 use super::spawn::{Leads, SpawnError, null_device, spawn};
-use super::{Command, Exit, Group, Pty};
+use super::{Command, Exit, Group};
+use crate::os::Source;
+use crate::terminal::Pty;
 
 pub enum Wiring {
     /// One pipe for stdout and stderr, and no controlling terminal.
@@ -103,7 +104,7 @@ impl Child {
 }
 
 /// Reaps one child of ours.
-pub(super) async fn wait(pid: Pid) -> Exit {
+pub async fn wait(pid: Pid) -> Exit {
     let lost = |error: std::io::Error| {
         Exit::Error(format!("lost track of it: {}", crate::text::cause(&error)))
     };

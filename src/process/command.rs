@@ -80,7 +80,7 @@ pub enum Exit {
 }
 
 impl Exit {
-    pub(super) fn from_wait_status(raw: i32) -> Self {
+    pub fn from_wait_status(raw: i32) -> Self {
         let status = ExitStatus::from_raw(raw);
         status.code().map_or_else(
             || Self::Signal(status.signal().unwrap_or_default()),
@@ -105,7 +105,7 @@ impl fmt::Display for Exit {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Code(code) => write!(formatter, "exit code {code}"),
-            Self::Signal(number) => match super::signals::name(*number) {
+            Self::Signal(number) => match crate::os::signals::name(*number) {
                 Some(name) => write!(formatter, "killed by signal {number} ({name})"),
                 None => write!(formatter, "killed by signal {number}"),
             },

@@ -5,10 +5,10 @@ use std::os::fd::{AsRawFd, BorrowedFd};
 use rustix::io::Errno;
 use rustix::process::{Pid, Signal, kill_process_group, test_kill_process_group};
 
-use super::Pty;
+use crate::terminal::Pty;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Group(pub(super) Pid);
+pub struct Group(pub Pid);
 
 pub struct Member {
     pub pid: i32,
@@ -18,7 +18,7 @@ pub struct Member {
 }
 
 impl Group {
-    pub(super) fn led_by(leader: Pid) -> Self {
+    pub fn led_by(leader: Pid) -> Self {
         Self(leader)
     }
 
@@ -28,7 +28,7 @@ impl Group {
     }
 
     /// We may not signal what sudo runs, but its terminal may, as it does for Ctrl-C.
-    pub(super) fn interrupt_through(self, master: Option<BorrowedFd>) {
+    pub fn interrupt_through(self, master: Option<BorrowedFd>) {
         let in_front = master.filter(|master| rustix::termios::tcgetpgrp(master) == Ok(self.0));
         // SAFETY: TIOCSIG takes a signal number by value and touches no memory.
         let sent = in_front.is_some_and(|master| unsafe { libc::ioctl(master.as_raw_fd(), libc::TIOCSIG as _, libc::SIGINT) } == 0);

@@ -16,7 +16,9 @@ use rustix::process::{Pid, Signal, WaitOptions, getpgrp, getpid, kill_process_gr
 use rustix::termios::tcsetpgrp;
 
 use super::spawn::{Leads, Prepared, SpawnError};
-use super::{Command, Exit, Pty, signals};
+use super::{Command, Exit};
+use crate::os::signals;
+use crate::terminal::Pty;
 
 pub struct Keeper {
     pub pid: Pid,

@@ -15,7 +15,7 @@ pub fn call(args: &[OsString]) -> u8 {
     let [path, symbol, argv @ ..] = args else {
         return 2;
     };
-    super::signals::allow_default(libc::SIGPIPE);
+    crate::os::signals::allow_default(libc::SIGPIPE);
     match load_and_call(path, symbol, argv) {
         // An exit code has eight bits, and 256 must not read as success.
         Ok(result) => u8::try_from(result).unwrap_or(u8::MAX),
@@ -26,7 +26,7 @@ pub fn call(args: &[OsString]) -> u8 {
                 symbol.display(),
                 path.display()
             );
-            let _ = super::console::write_fully(std::io::stderr(), message.as_bytes());
+            let _ = crate::os::write_fully(std::io::stderr(), message.as_bytes());
             127
         }
     }

@@ -5,9 +5,9 @@ use std::os::fd::{AsFd, BorrowedFd};
 use std::time::Duration;
 
 use super::child::wait;
-use super::source::Source;
 use super::spawn::{Leads, SpawnError, null_device, spawn};
 use super::{Command, Exit, Group};
+use crate::os::Source;
 use crate::text;
 
 const MOST_OUTPUT: usize = 8 << 20;
@@ -59,10 +59,7 @@ pub async fn capture(command: &Command, limit: Duration) -> Captured {
 }
 
 /// With no time limit.
-pub(super) async fn capture_with_input(
-    command: &Command,
-    input: Option<BorrowedFd<'_>>,
-) -> Captured {
+pub async fn capture_with_input(command: &Command, input: Option<BorrowedFd<'_>>) -> Captured {
     run(command, input, std::future::pending())
         .await
         .unwrap_or_else(Captured::unstarted)
@@ -108,7 +105,7 @@ async fn run(
     let finish = |source: Source, mut bytes: Vec<u8>| {
         bytes.extend(source.leftovers().flatten());
         tokio::spawn(async move { source.discard().await });
-        super::output::plain_text(&bytes)
+        crate::output::plain_text(&bytes)
     };
     Ok(Captured {
         exit,

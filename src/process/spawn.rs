@@ -144,11 +144,11 @@ impl Prepared {
             check(libc::posix_spawnattr_setflags(attributes, group | signals))?;
             check(libc::posix_spawnattr_setsigmask(
                 attributes,
-                &super::signals::no_signals(),
+                &crate::os::signals::no_signals(),
             ))?;
             check(libc::posix_spawnattr_setsigdefault(
                 attributes,
-                &super::signals::all_signals(),
+                &crate::os::signals::all_signals(),
             ))?;
         }
         for (target, file) in (0..).zip(files) {

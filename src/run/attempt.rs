@@ -11,8 +11,9 @@ use super::session::{Session, Terminal};
 use super::{Event, Outcome, Retry, State, Who};
 use crate::config::{Action, Input, Update};
 use crate::graph::NodeId;
-use crate::process::signals::SIGINT;
-use crate::process::{Child, Command, Exit, Pty, Wiring};
+use crate::os::signals::SIGINT;
+use crate::process::{Child, Command, Exit, Wiring};
+use crate::terminal::Pty;
 use crate::text;
 
 /// Of a failed update's output, kept for the report.
@@ -103,7 +104,7 @@ impl Runner<'_> {
 
     pub fn reads_stdin(&self, update: &Update) -> bool {
         let options = self.plan.options;
-        options.stdin == crate::process::console::Stdin::Data && options.takes_input_lock(update)
+        options.stdin == crate::terminal::console::Stdin::Data && options.takes_input_lock(update)
     }
 
     /// Gives a session the terminal that its next step runs on.

@@ -4,9 +4,9 @@ use std::ffi::OsString;
 
 use super::Options;
 use crate::config::{Action, Environment, Input, Settings, Update};
-use crate::process::console::Stdin;
-use crate::process::root::Sudo;
 use crate::process::{Command, library};
+use crate::root::Sudo;
+use crate::terminal::console::Stdin;
 
 /// A pager in the background would hold an update up for nothing.
 const PAGERS: [&str; 4] = ["PAGER", "GIT_PAGER", "SYSTEMD_PAGER", "GH_PAGER"];

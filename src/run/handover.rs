@@ -6,7 +6,7 @@ use super::keyboard::{Asker, CTRL_C, CTRL_Z, DETACH, Owner};
 use super::runner::Runner;
 use super::turn::Grip;
 use super::{Occasion, Request, Who};
-use crate::process::signals::{self, SIGINT};
+use crate::os::signals::{self, SIGINT};
 use crate::text::printable;
 
 impl Runner<'_> {

@@ -8,9 +8,9 @@ use super::session::Session;
 use super::turn::{Grip, Turn};
 use super::{Frontend, Who};
 use crate::graph::NodeId;
-use crate::process::console::{self, Console, Mode};
-use crate::process::output::Gate;
-use crate::process::{Pty, Size};
+use crate::output::Gate;
+use crate::terminal::console::{self, Console, Mode};
+use crate::terminal::{Pty, Size};
 
 pub const CTRL_C: u8 = 0x03;
 pub const CTRL_D: u8 = 0x04;

@@ -6,8 +6,8 @@ use std::time::Duration;
 use super::{Outcome, State, Who};
 use crate::config::{Config, Input, LetGo, Update};
 use crate::graph::{Graph, NodeId, Selection};
-use crate::process::console::Stdin;
 use crate::schedule::{self, Ending, Forecast, Ranking, Stranded};
+use crate::terminal::console::Stdin;
 use crate::text;
 
 /// For an update that has neither been measured nor has an `estimate`.

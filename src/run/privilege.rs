@@ -6,8 +6,8 @@ use super::session::Session;
 use super::{State, Who};
 use crate::config::{Action, Input, Update};
 use crate::graph::NodeId;
-use crate::process::root::{Request, RootHelper, Steps, StepsInput};
 use crate::process::{Command, Exit};
+use crate::root::{Request, RootHelper, Steps, StepsInput};
 use crate::text;
 
 #[derive(Clone, PartialEq)]

@@ -8,8 +8,8 @@ use super::runner::Runner;
 use super::session::Session;
 use super::turn::Grip;
 use super::{Event, Who};
-use crate::process::question::{Drawn, STUCK_AFTER};
-use crate::process::root::Request as RootRequest;
+use crate::question::{Drawn, STUCK_AFTER};
+use crate::root::Request as RootRequest;
 
 /// Somebody who has just typed needs no desktop notification.
 const PRESENT_FOR: Duration = Duration::from_secs(3);

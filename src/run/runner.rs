@@ -14,12 +14,12 @@ use super::privilege::Root;
 use super::session::Session;
 use super::stop::Stop;
 use super::{Chores, Commands, Event, Frontend, Outcome, Plan, Recorder, Who};
+use crate::desktop::inhibit::Inhibitor;
 use crate::graph::NodeId;
+use crate::os::signals::{SIGTSTP, SIGWINCH, Signals};
 use crate::process::Report;
-use crate::process::console::{Console, Stdin};
-use crate::process::inhibit::Inhibitor;
-use crate::process::signals::{SIGTSTP, SIGWINCH, Signals};
 use crate::schedule::Scheduler;
+use crate::terminal::console::{Console, Stdin};
 
 /// Nothing announces a question, so at a terminal we must keep looking.
 const TICK_AT_TERMINAL: Duration = Duration::from_millis(30);

@@ -6,12 +6,13 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::holding::Holding;
-use crate::process::output::{Mirror, Transcript};
-use crate::process::question::{
+use crate::output::{Mirror, Transcript};
+use crate::process::Group;
+use crate::question::{
     Drawn, Evidence, Noticer, QUIET_BEFORE_GUESS, looks_like_password, looks_like_question,
     reports_refusal,
 };
-use crate::process::{Group, Pty, Size};
+use crate::terminal::{Pty, Size};
 
 /// An unfinished line reaches the log once it has stood this long.
 const SAVE_AFTER: Duration = Duration::from_millis(20);

@@ -8,9 +8,9 @@ use super::plan::stranded_outcome;
 use super::runner::Runner;
 use super::{Event, Outcome, State, Who};
 use crate::graph::NodeId;
+use crate::os::signals::{SIGHUP, SIGINT};
 use crate::process::Group;
-use crate::process::root::Request;
-use crate::process::signals::{SIGHUP, SIGINT};
+use crate::root::Request;
 use crate::schedule::Ending;
 use crate::text;
 

@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 
 use super::keyboard::CTRL_C;
 use super::session::{Session, Terminal};
-use crate::process::output::Gate;
-use crate::process::question::QUIET_BEFORE_GUESS;
+use crate::output::Gate;
+use crate::question::QUIET_BEFORE_GUESS;
 
 /// For the echo of an answer, when none comes.
 const ECHO_WAIT: Duration = Duration::from_millis(150);

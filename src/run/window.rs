@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::runner::Runner;
-use crate::process::signals::{self, SIGHUP};
+use crate::os::signals::{self, SIGHUP};
 
 impl Runner<'_> {
     pub fn on_resize(&mut self) {

@@ -1,8 +1,8 @@
 //! A line per event, for pipes, logs and simple terminals.
 
 use super::{Lines, Sink};
-use crate::process::{Size, console};
 use crate::run::{Event, Frontend, Occasion};
+use crate::terminal::{Size, console};
 
 /// Of lines held back while a question is on the screen.
 const MOST_HELD: usize = 4 << 20;
@@ -70,7 +70,7 @@ impl<'a> Plain<'a> {
         self.out.write(self.lines.notice(text));
         self.out.flush();
         if let Some(screen) = console::screen().filter(|_| !self.out.is_terminal()) {
-            let _ = console::write_fully(&screen, self.terminal_lines.notice(text).as_bytes());
+            let _ = crate::os::write_fully(&screen, self.terminal_lines.notice(text).as_bytes());
             self.err.fall_back_to(screen.try_clone().ok());
             self.out.fall_back_to(Some(screen));
         }

@@ -8,8 +8,8 @@ use std::path::Path;
 use rustix::fs::FileType;
 
 use super::{ColorChoice, Look};
-use crate::process::Size;
-use crate::process::console::write_fully;
+use crate::os::write_fully;
+use crate::terminal::Size;
 use crate::text;
 
 #[derive(Clone, Copy, PartialEq)]

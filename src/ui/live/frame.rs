@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::controls::Controls;
-use crate::process::Size;
 use crate::run::{Activity, Overview, Row};
+use crate::terminal::Size;
 use crate::text;
 use crate::ui::{Lines, Look, Tone, width};
 

@@ -12,9 +12,9 @@ use std::time::{Duration, Instant};
 use rustix::event::PollFlags;
 
 use super::{Lines, Sink};
-use crate::process::Size;
-use crate::process::console::is_ready;
+use crate::os::is_ready;
 use crate::run::{Event, Frontend, Occasion, Overview, Request};
+use crate::terminal::Size;
 use controls::Controls;
 
 const FRAME: Duration = Duration::from_millis(120);

@@ -57,11 +57,11 @@ pub fn suspend_job() {
     let _ = rustix::process::kill_current_process_group(rustix::process::Signal::TSTP);
 }
 
-pub(super) fn block_all() {
+pub fn block_all() {
     swap_mask(&all_signals());
 }
 
-pub(super) fn while_blocked<T>(work: impl FnOnce() -> T) -> T {
+pub fn while_blocked<T>(work: impl FnOnce() -> T) -> T {
     let usual = swap_mask(&all_signals());
     let result = work();
     swap_mask(&usual);
@@ -76,7 +76,7 @@ fn swap_mask(mask: &libc::sigset_t) -> libc::sigset_t {
 }
 
 /// Gives a signal its default effect, and unblocks it.
-pub(super) fn allow_default(number: c_int) {
+pub fn allow_default(number: c_int) {
     action(number, Some(&disposition(libc::SIG_DFL)));
     let mut set = no_signals();
     // SAFETY: the set is initialised, and the old mask is not asked for.
@@ -86,11 +86,11 @@ pub(super) fn allow_default(number: c_int) {
     }
 }
 
-pub(super) fn no_signals() -> libc::sigset_t {
+pub fn no_signals() -> libc::sigset_t {
     signal_set(libc::sigemptyset)
 }
 
-pub(super) fn all_signals() -> libc::sigset_t {
+pub fn all_signals() -> libc::sigset_t {
     signal_set(libc::sigfillset)
 }
 

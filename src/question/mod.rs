@@ -10,9 +10,10 @@ use std::time::{Duration, Instant};
 
 pub use wording::{looks_like_password, looks_like_question, reports_refusal};
 
-use super::output::{Mirror, Transcript};
-use super::pty::LineModes;
-use super::{Group, Pty};
+use crate::output::{Mirror, Transcript};
+use crate::process::Group;
+use crate::terminal::Pty;
+use crate::terminal::pty::LineModes;
 use listeners::Listener;
 
 /// A reader must stay this long: long enough for its prompt to have arrived.
@@ -102,7 +103,7 @@ impl Noticer {
 }
 
 /// The same judgement from one look at a quiet program, for the root helper on its own.
-pub(super) fn seems_to_ask(
+pub fn seems_to_ask(
     drawn: &Drawn,
     modes: LineModes,
     group: Group,

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::process::question::Drawn;
 use crate::process::{Command, Exit};
+use crate::question::Drawn;
 
 /// The first argument that makes this binary the helper.
 pub const FLAG: &str = "--internal-root-helper";
@@ -62,5 +62,5 @@ pub enum Reply {
 pub fn send(socket: impl std::os::fd::AsFd, message: &impl Serialize) -> std::io::Result<()> {
     let mut line = serde_json::to_vec(message)?;
     line.push(b'\n');
-    crate::process::console::write_fully(socket, &line)
+    crate::os::write_fully(socket, &line)
 }

@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Write};
 use std::os::fd::{AsFd, OwnedFd};
 use std::sync::{Mutex, PoisonError};
 
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::event::PollFlags;
 use rustix::io::Errno;
 use rustix::stdio::stdin;
 use rustix::termios::{
@@ -14,7 +14,8 @@ use rustix::termios::{
 };
 use tokio::io::unix::AsyncFd;
 
-use super::Size;
+use super::pty::Size;
+use crate::os::{self, is_ready, signals, write_fully};
 
 /// What stdin is, which decides whether anybody can be asked anything.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -85,7 +86,7 @@ impl Console {
             report_panic(panic);
         }));
         Ok(Self {
-            input: super::source::watch(stdin().try_clone_to_owned()?)?,
+            input: os::watch(stdin().try_clone_to_owned()?)?,
             output: writer()?,
             original: tcgetattr(stdin())?,
             mode: Mode::Untouched,
@@ -118,7 +119,7 @@ impl Console {
         }
         // Under a wrapper script, Ctrl-Z has the shell take the terminal before we have put it
         // back, and SIGTTOU would then stop us halfway.
-        let _ = super::signals::while_blocked(|| tcsetattr(stdin(), OptionalActions::Now, &modes));
+        let _ = signals::while_blocked(|| tcsetattr(stdin(), OptionalActions::Now, &modes));
         self.mode = mode;
         self.undo_on_panic(Vec::new());
     }
@@ -208,22 +209,4 @@ pub fn screen() -> Option<File> {
         }
         _ => None,
     }
-}
-
-/// Whether `file` can be read or written, as `flags` asks, without waiting.
-pub fn is_ready(file: impl AsFd, flags: PollFlags) -> bool {
-    poll(&mut [PollFd::new(&file, flags)], Some(&Timespec::default())) == Ok(1)
-}
-
-/// Waits for room even if another program has left the descriptor non-blocking.
-pub fn write_fully(file: impl AsFd, mut bytes: &[u8]) -> io::Result<()> {
-    while !bytes.is_empty() {
-        match rustix::io::write(&file, bytes) {
-            Ok(count) => bytes = &bytes[count..],
-            Err(Errno::INTR) => {}
-            Err(Errno::AGAIN) => _ = poll(&mut [PollFd::new(&file, PollFlags::OUT)], None),
-            Err(error) => return Err(error.into()),
-        }
-    }
-    Ok(())
 }

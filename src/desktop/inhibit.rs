@@ -2,8 +2,8 @@
 
 use std::os::fd::{AsFd, BorrowedFd};
 
-use super::probe::capture_with_input;
-use super::{Command, find_program};
+use crate::process::probe::capture_with_input;
+use crate::process::{Command, find_program};
 
 /// The inhibitor runs `cat` on a pipe, and so ends when the last holder of the other end does,
 /// even one that is killed.

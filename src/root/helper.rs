@@ -15,9 +15,10 @@ use rustix::stdio::{stdin, stdout};
 
 use super::orphan::Orphan;
 use super::protocol::{FIRST_HELD, READING_END, Reply, Request, SOCKET, Steps, StepsInput, send};
-use crate::process::question::Drawn;
+use crate::os::signals;
 use crate::process::spawn::{Leads, SpawnError, null_device, spawn};
-use crate::process::{Command, Exit, Group, keeper, signals};
+use crate::process::{Command, Exit, Group, keeper};
+use crate::question::Drawn;
 
 const PAUSE: Duration = Duration::from_millis(50);
 

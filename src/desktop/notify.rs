@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::probe::capture;
-use super::{Command, Exit, find_program};
+use crate::process::probe::capture;
+use crate::process::{Command, Exit, find_program};
 
 const TITLE: &str = "parallel-updater";
 const LIMIT: Duration = Duration::from_secs(3);

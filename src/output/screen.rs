@@ -3,7 +3,7 @@
 use std::num::NonZeroU16;
 
 use super::tokens::Csi;
-use crate::process::Size;
+use crate::terminal::Size;
 
 /// Several screens' worth. What came before this much output no longer shows.
 const ENOUGH: usize = 64 << 10;

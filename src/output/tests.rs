@@ -4,7 +4,7 @@ use proptest::test_runner::RngSeed;
 
 use super::plain::PlainText;
 use super::*;
-use crate::process::Size;
+use crate::terminal::Size;
 
 #[test]
 fn only_the_last_state_of_a_redrawn_display_is_kept() {
@@ -114,7 +114,7 @@ proptest! {
         let (mut plain, mut text) = (PlainText::new(usize::MAX), String::new());
         for chunk in split(&bytes, &lengths) {
             plain.push(chunk).apply(&mut text);
-            crate::process::question::looks_like_question(&plain.before_cursor());
+            crate::question::looks_like_question(&plain.before_cursor());
         }
         plain.finish().apply(&mut text);
         prop_assert!(!text.contains(|c: char| c.is_control() && c != '\n' && c != '\t'));

@@ -12,10 +12,11 @@ use rustix::fs::OFlags;
 use rustix::process::Pid;
 use rustix::stdio::stdout;
 
-use crate::process::output::{Mirror, Transcript};
-use crate::process::pty::{LineModes, is_being_read, open_slave};
-use crate::process::question::{Drawn, STUCK_AFTER, seems_to_ask};
-use crate::process::{Exit, Group, Size, keeper};
+use crate::output::{Mirror, Transcript};
+use crate::process::{Exit, Group, keeper};
+use crate::question::{Drawn, STUCK_AFTER, seems_to_ask};
+use crate::terminal::Size;
+use crate::terminal::pty::{LineModes, is_being_read, open_slave};
 
 pub struct Orphan {
     transcript: Transcript,

@@ -4,7 +4,7 @@
 use super::modes::Modes;
 use super::screen::Screen;
 use super::tokens::{Csi, Token, Tokenizer};
-use crate::process::Size;
+use crate::terminal::Size;
 
 /// At least this much unseen output is kept: some thousands of lines.
 const BACKLOG: usize = 256 << 10;

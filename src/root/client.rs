@@ -11,9 +11,10 @@ use tokio::io::{AsyncBufReadExt, BufReader};
 use tokio::sync::mpsc::Sender;
 
 use super::protocol::{FLAG, Reply, Request, send};
-use crate::process::source::Source;
+use crate::os::Source;
 use crate::process::spawn::{Leads, spawn};
-use crate::process::{Command, Exit, Group, Pty, Report, child};
+use crate::process::{Command, Exit, Group, Report, child};
+use crate::terminal::Pty;
 
 pub struct RootHelper {
     pid: Pid,

@@ -3,7 +3,6 @@
 //! A [`Transcript`] makes plain text of it, for the log and the display. At a terminal a
 //! [`Mirror`] also keeps it as it was drawn, for when the update gets the keyboard.
 
-mod log;
 mod mirror;
 mod modes;
 mod plain;
@@ -11,9 +10,10 @@ mod screen;
 #[cfg(test)]
 mod tests;
 mod tokens;
+mod transcript;
 
-pub use log::Transcript;
 pub use mirror::{Gate, Mirror};
+pub use transcript::Transcript;
 
 /// `bytes` as a log would hold them.
 pub fn plain_text(bytes: &[u8]) -> String {

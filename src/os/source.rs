@@ -81,7 +81,7 @@ impl Source {
 }
 
 /// Lets the loop wait until `file` can be read.
-pub(super) fn watch(file: OwnedFd) -> io::Result<AsyncFd<OwnedFd>> {
+pub fn watch(file: OwnedFd) -> io::Result<AsyncFd<OwnedFd>> {
     // SAFETY: the `AsyncFd` owns the descriptor, and we never borrow it mutably to swap it.
     Ok(unsafe { AsyncFd::register_with_interest(file, Interest::READABLE) }?)
 }

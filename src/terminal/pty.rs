@@ -14,7 +14,7 @@ use rustix::termios::{
     Winsize, tcflush, tcgetattr, tcsetattr, tcsetwinsize,
 };
 
-use super::source::Source;
+use crate::os::Source;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Size {
@@ -74,7 +74,7 @@ impl LineModes {
 }
 
 pub struct Pty {
-    pub(super) master: Source,
+    pub master: Source,
     slave: OwnedFd,
     path: PathBuf,
     fresh_modes: Termios,
@@ -108,11 +108,11 @@ impl Pty {
         Ok(pty)
     }
 
-    pub(super) fn slave(&self) -> BorrowedFd<'_> {
+    pub fn slave(&self) -> BorrowedFd<'_> {
         self.slave.as_fd()
     }
 
-    pub(super) fn path(&self) -> &Path {
+    pub fn path(&self) -> &Path {
         &self.path
     }
 
@@ -127,7 +127,7 @@ impl Pty {
     }
 
     /// Makes it as new for the next program.
-    pub(super) fn reset(&self) {
+    pub fn reset(&self) {
         self.discard_input();
         let _ = tcsetattr(&self.slave, OptionalActions::Now, &self.fresh_modes);
     }
@@ -159,7 +159,7 @@ impl Pty {
     }
 }
 
-pub(super) fn open_slave(path: &Path, flags: OFlags) -> io::Result<OwnedFd> {
+pub fn open_slave(path: &Path, flags: OFlags) -> io::Result<OwnedFd> {
     Ok(rustix::fs::open(
         path,
         OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC | flags,
@@ -169,6 +169,6 @@ pub(super) fn open_slave(path: &Path, flags: OFlags) -> io::Result<OwnedFd> {
 
 /// On Linux a reader holds a lock while it waits, so a read that must not block fails even when
 /// it asks for no bytes. Elsewhere this is always false.
-pub(super) fn is_being_read(nonblocking_slave: impl AsFd) -> bool {
+pub fn is_being_read(nonblocking_slave: impl AsFd) -> bool {
     rustix::io::read(nonblocking_slave, &mut [0_u8; 0]) == Err(Errno::AGAIN)
 }

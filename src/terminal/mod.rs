@@ -1,0 +1,6 @@
+//! The person's own terminal, and the pseudo-terminals that updates run on.
+
+pub mod console;
+pub mod pty;
+
+pub use pty::{Pty, Size};
