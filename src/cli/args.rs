@@ -102,6 +102,7 @@ pub enum Shell {
 const SELECTING: &str = "Selecting";
 const RUNNING: &str = "Running";
 const OUTPUT: &str = "Output";
+const REPORT: &str = "The report (these override [updater])";
 
 #[derive(Args)]
 pub struct Flags {
@@ -137,6 +138,9 @@ pub struct Flags {
     /// After a failure, start nothing new
     #[arg(long, global = true, help_heading = RUNNING)]
     pub fail_fast: bool,
+    /// After each success, remove caches and packages that nothing needs
+    #[arg(long, global = true, help_heading = RUNNING, switch = true)]
+    pub cleanup: Option<bool>,
     /// Set a variable for every update
     #[arg(short, long, global = true, help_heading = RUNNING, value_name = "K=V", value_parser = variable)]
     pub env: Vec<(String, String)>,
@@ -158,38 +162,36 @@ pub struct Flags {
     pub verbose: u8,
 
     /// List each update's state
-    #[arg(long, override_of_setting = true)]
+    #[arg(long, global = true, help_heading = REPORT, switch = true)]
     pub output_states: Option<bool>,
     /// Say how long things took
-    #[arg(long, override_of_setting = true)]
+    #[arg(long, global = true, help_heading = REPORT, switch = true)]
     pub output_duration: Option<bool>,
     /// Show the output of successes
-    #[arg(long, override_of_setting = true)]
+    #[arg(long, global = true, help_heading = REPORT, switch = true)]
     pub output_success_logs: Option<bool>,
     /// Show the output of failures
-    #[arg(long, override_of_setting = true)]
+    #[arg(long, global = true, help_heading = REPORT, switch = true)]
     pub output_failure_logs: Option<bool>,
     /// Print the resolved config only
-    #[arg(long, override_of_setting = true)]
+    #[arg(long, global = true, help_heading = REPORT, switch = true)]
     pub debug_config: Option<bool>,
 }
 
-/// clap's attributes call methods of `Arg`, so this is how five flags share theirs.
-trait OverrideOfSetting {
-    fn override_of_setting(self, global: bool) -> Self;
+/// clap's attributes call methods of `Arg`, so this is how several flags share theirs.
+trait Switch {
+    fn switch(self, alone: bool) -> Self;
 }
 
-impl OverrideOfSetting for clap::Arg {
-    /// `--flag` alone means true, and `--flag=false` overrides a file that says true.
-    fn override_of_setting(self, global: bool) -> Self {
-        self.global(global)
-            .help_heading("The report (these override [updater])")
-            .value_name("BOOL")
+impl Switch for clap::Arg {
+    /// `--flag` by itself means `alone`, and `--flag=false` overrides a file that says true.
+    fn switch(self, alone: bool) -> Self {
+        self.value_name("BOOL")
             .value_parser(BoolishValueParser::new())
             .hide_possible_values(true)
             .num_args(0..=1)
             .require_equals(true)
-            .default_missing_value("true")
+            .default_missing_value(if alone { "true" } else { "false" })
     }
 }
 

@@ -35,6 +35,7 @@ impl<'a> Context<'a> {
         let settings = &mut config.settings;
         settings.threads = flags.threads.unwrap_or(settings.threads);
         for (setting, flag) in [
+            (&mut settings.cleanup, flags.cleanup),
             (&mut settings.output_states, flags.output_states),
             (&mut settings.output_duration, flags.output_duration),
             (&mut settings.output_success_logs, flags.output_success_logs),
@@ -113,6 +114,11 @@ impl<'a> Context<'a> {
         words.extend(file.iter().flat_map(|file| ["-c", file]));
         words.push("--failed");
         words.extend(flags.yes.then_some("--yes"));
+        words.extend(
+            flags
+                .cleanup
+                .map(|on| if on { "--cleanup" } else { "--cleanup=false" }),
+        );
         words.extend(flags.no_deps.then_some("--no-deps"));
         words.extend(flags.group.iter().flat_map(|group| ["-g", group]));
         words.extend(flags.ignore.iter().flat_map(|name| ["-i", name]));

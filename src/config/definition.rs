@@ -9,7 +9,7 @@ use super::diagnostic::Span;
 use super::keys::{Keys, UpdateKeys};
 use super::model::Environment;
 use super::reader::Reader;
-use super::values::{At, EnvFile, Kind, Many, Name, Node, Switch, Variables, normalize};
+use super::values::{Arguments, At, EnvFile, Kind, Many, Name, Node, Switch, Variables, normalize};
 use super::{Action, Input, LetGo, Settings, Update, catalog, preset};
 use crate::text;
 
@@ -123,7 +123,7 @@ pub fn add_detected(
 
 fn nearest_key(key: &str) -> Option<&'static str> {
     match key {
-        "args" | "arguments" => Some("argv"),
+        "arguments" => Some("argv"),
         "cmd" | "run" | "script" => Some("command"),
         "cwd" | "dir" | "workdir" => Some("working_directory"),
         "needs" | "dependencies" => Some("depends"),
@@ -162,12 +162,16 @@ fn build(
             });
         }
     }
+    let has_own_command = keys.command.is_some();
     let mut keys = preset::merge(
         keys,
         preset.and_then(preset::keys).unwrap_or_default(),
         &mut references,
     );
     let action = action(reader, &mut keys);
+    if let (Some(args), Action::Steps(steps)) = (&keys.args, &action) {
+        check_place_for(reader, args, steps, preset.filter(|_| !has_own_command));
+    }
     let kind = keys.kind.map_or(Kind::Default, |kind| kind.value);
     if (kind, keys.root) == (Kind::Paru, Some(false)) {
         reader.warning(
@@ -190,6 +194,10 @@ fn build(
         id: id.to_owned(),
         preset: preset.map(|preset| preset.name),
         action,
+        args: keys.args.map_or(Vec::new(), |args| args.value.0),
+        refresh: keys.refresh.map_or(Vec::new(), |steps| steps.0),
+        repair: keys.repair.map_or(Vec::new(), |steps| steps.0),
+        cleanup: keys.cleanup.map_or(Vec::new(), |steps| steps.0),
         shell: keys.shell.map_or(default_shell, |shell| shell.0),
         environment: environment(keys.env_file, keys.environ),
         passthrough_environ: keys.passthrough_environ.unwrap_or(true),
@@ -215,6 +223,8 @@ fn build(
             .flat_map(|codes| &codes.0)
             .map(|code| code.0 as i32)
             .collect(),
+        fail_on: keys.fail_on.map_or(Vec::new(), |patterns| patterns.0),
+        warn_on: keys.warn_on.map_or(Vec::new(), |patterns| patterns.0),
         timeout: keys.timeout.map(|limit| limit.0),
         idle_timeout: keys.idle_timeout.map(|limit| limit.0),
         retries: keys.retries.map_or(0, |retries| retries.0 as u32),
@@ -311,6 +321,36 @@ fn action(reader: &mut Reader, keys: &mut UpdateKeys) -> Action {
         Action::Steps(steps.into_iter().map(|step| step.0).collect())
     } else {
         Action::default()
+    }
+}
+
+/// Words that are dropped in silence could be the ones that hold a package back.
+fn check_place_for(
+    reader: &mut Reader,
+    args: &At<Arguments>,
+    steps: &[String],
+    preset: Option<catalog::Preset>,
+) {
+    let mentions = |word: &str| steps.iter().any(|step| step.contains(word));
+    if args.value.0.is_empty() || steps.is_empty() {
+        return;
+    }
+    match preset {
+        Some(catalog::Preset { name, .. }) if !mentions(r#""$@""#) => {
+            let message = format!("preset `{name}` has no place for `args`");
+            reader.error(args.span.clone(), message).help(format!(
+                "set `command` instead; `parallel-updater presets {name}` prints the preset's"
+            ));
+        }
+        None if !["$@", "$*", "$#", "$1", "${@", "${*", "${1", "argv", "ARGV"]
+            .into_iter()
+            .any(mentions) =>
+        {
+            reader
+                .warning(args.span.clone(), "`command` does not seem to use `args`")
+                .help(r#"write "$@" where they belong"#);
+        }
+        _ => {}
     }
 }
 

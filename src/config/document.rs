@@ -108,7 +108,7 @@ fn warn_of_repeated_presets(reader: &mut Reader, definitions: &[Definition]) {
         let environment = (&update.environment.file, &update.environment.inline);
         let work = (
             preset,
-            &update.action,
+            (&update.action, &update.args),
             environment,
             &update.working_directory,
             &update.only_if,
@@ -135,6 +135,8 @@ fn settings(keys: SettingKeys, reader: &Reader) -> Settings {
             Some(Switch::Set(period)) => Some(period.0),
             Some(Switch::Off) => None,
         },
+        watch_root: keys.watch_root.unwrap_or(true),
+        cleanup: keys.cleanup.unwrap_or(false),
         shell: keys
             .shell
             .map_or_else(|| vec!["sh".to_owned(), "-c".to_owned()], |shell| shell.0),

@@ -9,10 +9,10 @@ use toml::de::DeTable;
 use super::diagnostic::Span;
 use super::reader::Reader;
 use super::values::{
-    Arguments, At, EnvFile, Kind, Labels, Many, Name, Node, Period, Script, Shell, Switch, Text,
-    Value, Variables, Whole, normalize,
+    Arguments, At, EnvFile, Kind, Labels, Many, Name, Node, Period, Script, Shell, Steps, Switch,
+    Text, Value, Variables, Whole, normalize,
 };
-use super::{Requirement, catalog};
+use super::{Pattern, Requirement, catalog};
 
 pub trait Keys: Default {
     const NAMES: &[&str];
@@ -100,6 +100,10 @@ keys! {
         sudo: Text,
         /// How often the sudo ticket is renewed; false: no asking up front, no renewing. Default: "60s".
         keep_alive: Switch<Period>,
+        /// Use the sudo ticket to see whether a root update is waiting for input. Default: true.
+        watch_root: bool,
+        /// Run each update's `cleanup` after it has succeeded. Default: false.
+        cleanup: bool,
         /// The shell of updates and hooks: a program that takes -c, or a list. Default: "sh".
         shell: Shell,
         /// Variables for every update.
@@ -129,6 +133,14 @@ keys! {
         argv: At<Arguments>,
         /// A shell command, or a list of them run in order until one fails.
         command: At<Many<Script>>,
+        /// Words for the tool's own upgrade command, which gets them as "$@".
+        args: At<Arguments>,
+        /// Steps before the command, which fetch indexes and change nothing installed.
+        refresh: Steps,
+        /// Steps that finish an interrupted transaction, and ask nothing.
+        repair: Steps,
+        /// Steps after a success, when cleaning is on. false turns a preset's off.
+        cleanup: Steps,
         /// A shared library whose `int symbol(int argc, char **argv)` does the update.
         library: At<Text>,
         /// The function to call in `library`. Default: "update".
@@ -173,6 +185,10 @@ keys! {
         estimate: Duration,
         /// Exit codes that mean success, beside 0.
         ok_codes: Many<Whole<0, 255>>,
+        /// Regexes: a line of output that matches fails the try, and is its reason.
+        fail_on: Many<Pattern>,
+        /// Regexes: a line of output that matches becomes a warning.
+        warn_on: Many<Pattern>,
         /// Fail after this long.
         timeout: Period,
         /// Fail after this long without output.

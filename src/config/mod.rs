@@ -12,6 +12,7 @@ mod keys;
 mod link;
 mod locate;
 mod model;
+mod pattern;
 mod preset;
 mod reader;
 mod render;
@@ -24,6 +25,7 @@ pub use diagnostic::Diagnostics;
 pub use keys::schema;
 pub use locate::{LocateError, Location, base_folder, locate, user_file};
 pub use model::{Action, Config, Environment, Input, LetGo, Settings, Unmatched, Update};
+pub use pattern::Pattern;
 pub use render::resolved_table;
 pub use requirement::Requirement;
 

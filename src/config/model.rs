@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use regex::Regex;
 
-use super::Requirement;
 use super::dotenv::Template;
+use super::pattern::Pattern;
+use super::requirement::Requirement;
 
 #[derive(Debug)]
 pub struct Config {
@@ -28,6 +29,8 @@ pub struct Settings {
     pub sudo: Option<String>,
     /// `None`: no asking up front, and no renewing.
     pub keep_alive: Option<Duration>,
+    pub watch_root: bool,
+    pub cleanup: bool,
     pub shell: Vec<String>,
     pub environment: Environment,
     pub notify: bool,
@@ -56,6 +59,11 @@ pub struct Update {
     pub preset: Option<&'static str>,
     pub unmatched: Option<Unmatched>,
     pub action: Action,
+    /// The `"$@"` of each step of `action`, or more arguments for its program.
+    pub args: Vec<String>,
+    pub refresh: Vec<String>,
+    pub repair: Vec<String>,
+    pub cleanup: Vec<String>,
     pub shell: Vec<String>,
     pub environment: Environment,
     pub passthrough_environ: bool,
@@ -73,6 +81,8 @@ pub struct Update {
     pub priority: i64,
     pub estimate: Option<Duration>,
     pub ok_codes: Vec<i32>,
+    pub fail_on: Vec<Pattern>,
+    pub warn_on: Vec<Pattern>,
     pub timeout: Option<Duration>,
     pub idle_timeout: Option<Duration>,
     pub retries: u32,

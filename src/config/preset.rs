@@ -35,11 +35,9 @@ pub fn keys(preset: catalog::Preset) -> Option<UpdateKeys> {
         .get(preset.name)?
         .get_ref()
         .as_table()?;
-    Some(UpdateKeys::read(
-        &mut Reader::new(preset.definition, Path::new("")),
-        table,
-        |_, _, _, _| {},
-    ))
+    let mut reader = Reader::new(preset.definition, Path::new(""));
+    reader.is_preset = true;
+    Some(UpdateKeys::read(&mut reader, table, |_, _, _, _| {}))
 }
 
 /// Lays the user's keys over the preset's, and moves the relations of both into `references`.
@@ -73,6 +71,9 @@ pub fn merge(
     }
     if keys.exe.is_some() || keys.command.is_some() || keys.library.is_some() {
         (base.exe, base.command, base.library) = (None, None, None);
+        // These were written for the command that is replaced.
+        (base.refresh, base.repair, base.cleanup) = (None, None, None);
+        (base.fail_on, base.warn_on) = (None, None);
         if keys.exe.is_none() {
             base.argv = None;
         }

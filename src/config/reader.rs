@@ -6,6 +6,8 @@ use super::diagnostic::{Finding, MOST_SHOWN, Span};
 
 pub struct Reader<'a> {
     pub source: &'a str,
+    /// A test checks the presets, so a costly check need not be made of them again.
+    pub is_preset: bool,
     folder: &'a Path,
     findings: Vec<Finding>,
 }
@@ -14,6 +16,7 @@ impl<'a> Reader<'a> {
     pub fn new(source: &'a str, folder: &'a Path) -> Self {
         Self {
             source,
+            is_preset: false,
             folder,
             findings: Vec::new(),
         }

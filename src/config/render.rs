@@ -70,6 +70,8 @@ fn settings(settings: &Settings) -> Table {
     table.text("sudo", settings.sudo.as_ref());
     table.set("keep_alive", false);
     table.time("keep_alive", settings.keep_alive);
+    table.set("watch_root", settings.watch_root);
+    table.set("cleanup", settings.cleanup);
     table.list("shell", settings.shell.clone());
     table.environment(&settings.environment);
     table.set("notify", settings.notify);
@@ -102,6 +104,10 @@ fn update(update: &Update, config: &Config) -> Table {
             table.list("argv", argv.clone());
         }
     }
+    table.list("args", update.args.clone());
+    table.list("refresh", update.refresh.clone());
+    table.list("repair", update.repair.clone());
+    table.list("cleanup", update.cleanup.clone());
     if update.shell != config.settings.shell {
         table.list("shell", update.shell.clone());
     }
@@ -140,6 +146,8 @@ fn update(update: &Update, config: &Config) -> Table {
     table.set("priority", update.priority);
     table.time("estimate", update.estimate);
     table.list("ok_codes", update.ok_codes.clone());
+    table.list("fail_on", update.fail_on.iter().map(ToString::to_string));
+    table.list("warn_on", update.warn_on.iter().map(ToString::to_string));
     table.time("timeout", update.timeout);
     table.time("idle_timeout", update.idle_timeout);
     if update.retries > 0 {

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 use std::time::Instant;
 
+use super::findings::Findings;
 use super::holding::Holding;
 use super::job::{Cause, Job, Phase, Stopping};
 use super::runner::{Message, Runner};
@@ -37,9 +38,12 @@ impl Runner<'_> {
                 .transcript
                 .push(format!("[try {attempt} of {}]\n", update.retries + 1).as_bytes());
         }
+        let mut steps = self.commands.refresh(update);
+        steps.extend(self.commands.steps(update));
+        session.findings = Findings::new(update);
+        session.warnings = self.warnings.attach(&mut steps);
         self.sessions.insert(Who::Update(node), session);
 
-        let steps = self.commands.steps(update);
         if update.root {
             self.enter(
                 node,
@@ -189,7 +193,11 @@ impl Runner<'_> {
         };
         let now = Instant::now();
         let cause = job.stopping.as_ref().map(|stopping| stopping.cause.clone());
-        let (state, reason) = verdict(update, exit, cause.as_ref());
+        let (state, reason) = match (session.findings.failure(), &cause) {
+            (Some(line), None) => (State::Failed, Some(line.to_owned())),
+            _ => verdict(update, exit, cause.as_ref()),
+        };
+        job.outcome.warnings = session.findings.warnings();
         tracing::debug!(id = update.id, %exit, %state, "a try has ended");
         job.conclude(state, reason.clone());
         job.waited += session.waited;

@@ -29,14 +29,21 @@ impl<'a> Commands<'a> {
 
     /// What the update runs, in order.
     pub fn steps(&self, update: &Update) -> Vec<Command> {
-        let has_terminal = self.options.stdin == Stdin::Terminal;
-        let may_prompt = has_terminal && !matches!(update.input, Input::Never);
+        let with_args = |mut command: Command| {
+            command.args.extend(update.args.iter().map(Into::into));
+            command
+        };
         let commands = match &update.action {
             Action::Program { exe, argv } => vec![Command::new(exe, argv)],
-            Action::Steps(steps) => steps
-                .iter()
-                .map(|step| in_shell(&update.shell, step))
-                .collect(),
+            Action::Steps(steps) => {
+                let name = own_name(&update.shell).filter(|_| !update.args.is_empty());
+                let named = |step: &String| {
+                    let mut command = in_shell(&update.shell, step);
+                    command.args.extend(name.map(Into::into));
+                    command
+                };
+                steps.iter().map(named).collect()
+            }
             Action::Library { path, symbol, argv } => {
                 let args = [library::FLAG, path, symbol, &update.id]
                     .into_iter()
@@ -44,6 +51,37 @@ impl<'a> Commands<'a> {
                 vec![Command::new(Command::own_program(), args)]
             }
         };
+        self.in_turn(update, commands.into_iter().map(with_args))
+    }
+
+    pub fn refresh(&self, update: &Update) -> Vec<Command> {
+        self.scripts(update, &update.refresh)
+    }
+
+    #[allow(dead_code)]
+    pub fn repair(&self, update: &Update) -> Vec<Command> {
+        self.scripts(update, &update.repair)
+    }
+
+    /// Empty while cleaning is off.
+    #[allow(dead_code)]
+    pub fn cleanup(&self, update: &Update) -> Vec<Command> {
+        if self.settings.cleanup {
+            self.scripts(update, &update.cleanup)
+        } else {
+            Vec::new()
+        }
+    }
+
+    fn scripts(&self, update: &Update, scripts: &[String]) -> Vec<Command> {
+        let commands = scripts.iter().map(|script| in_shell(&update.shell, script));
+        self.in_turn(update, commands)
+    }
+
+    /// Commands that run as the update itself: on its terminal, and with its ticket.
+    fn in_turn(&self, update: &Update, commands: impl Iterator<Item = Command>) -> Vec<Command> {
+        let has_terminal = self.options.stdin == Stdin::Terminal;
+        let may_prompt = has_terminal && !matches!(update.input, Input::Never);
         let finish = |mut command: Command| {
             if has_terminal && !self.options.takes_input_lock(update) {
                 command
@@ -52,7 +90,7 @@ impl<'a> Commands<'a> {
             }
             self.for_update(command, update, may_prompt)
         };
-        commands.into_iter().map(finish).collect()
+        commands.map(finish).collect()
     }
 
     /// One of the update's side commands, such as `only_if`.
@@ -91,6 +129,8 @@ impl<'a> Commands<'a> {
             ("PU_ID", update.id.clone()),
             ("PU_SUDO", self.sudo_prefix(may_prompt)),
             ("PU_YES", yes.unwrap_or_default()),
+            // Until a `WarningsFile` is attached, so that a script can always append.
+            ("PU_WARNINGS", "/dev/null".to_owned()),
         ];
         // The item of a run that started this one is not this update's.
         let item = update
@@ -126,6 +166,15 @@ fn set_environment(command: &mut Command, environment: &Environment) {
         command.variables.push((name.clone(), value));
     }
     command.variables.extend_from_slice(&environment.inline);
+}
+
+/// A POSIX shell takes the word after its script for `$0`. Other interpreters have no such word.
+fn own_name(shell: &[String]) -> Option<&str> {
+    const POSIX: [&str; 9] = [
+        "sh", "ash", "bash", "dash", "ksh", "mksh", "oksh", "yash", "zsh",
+    ];
+    let mut words = shell.iter().map(String::as_str);
+    words.find(|word| POSIX.contains(&word.rsplit('/').next().unwrap_or(word)))
 }
 
 fn in_shell(shell: &[String], script: &str) -> Command {

@@ -10,6 +10,7 @@ mod commands;
 mod conditions;
 mod confirm;
 mod events;
+mod findings;
 mod handover;
 mod holding;
 mod job;
@@ -24,6 +25,7 @@ mod runner;
 mod session;
 mod stop;
 mod turn;
+mod warnings_file;
 mod window;
 
 pub use chores::Chores;

@@ -63,6 +63,9 @@ pub struct Outcome {
     pub changes: Vec<Change>,
     /// Why the changes are unknown, if `versions` failed.
     pub changes_error: Option<String>,
+    /// What its last try left undone, or wants looked at.
+    #[serde(default)]
+    pub warnings: Vec<String>,
     #[serde(skip)]
     pub extra: Extra,
 }
@@ -98,6 +101,7 @@ impl Outcome {
             log: None,
             changes: Vec::new(),
             changes_error: None,
+            warnings: Vec::new(),
             extra: Extra::default(),
         }
     }

@@ -52,6 +52,8 @@ impl<'a> Runner<'a> {
         self.root.occupant.take_if(|occupant| *occupant == who);
         let mut session = self.sessions.remove(&who)?;
         let text = session.transcript.finish();
+        session.findings.read(&text);
+        session.findings.warn(&session.warnings.take());
         if who != Who::Password && !text.is_empty() {
             self.frontend.event(Event::Output {
                 id: self.name_of(who),

@@ -13,6 +13,7 @@ use super::keyboard::Keyboard;
 use super::privilege::Root;
 use super::session::Session;
 use super::stop::Stop;
+use super::warnings_file::WarningsFolder;
 use super::{Chores, Commands, Event, Frontend, Outcome, Plan, Recorder, Who};
 use crate::desktop::inhibit::Inhibitor;
 use crate::graph::NodeId;
@@ -68,6 +69,7 @@ pub(super) struct Runner<'a> {
     pub keyboard: Option<Keyboard>,
     pub root: Root,
     pub stop: Stop,
+    pub warnings: WarningsFolder,
     pub chores: Chores,
     pub inhibitor: Option<Inhibitor>,
     pub run_lock: Option<BorrowedFd<'a>>,
@@ -114,6 +116,7 @@ pub async fn run<'a>(
         unconfirmed: BTreeSet::new(),
         root: Root::new(plan.updates.iter().filter(|update| update.root).count()),
         stop: Stop::default(),
+        warnings: WarningsFolder::create(),
         chores: Chores::default(),
         inhibitor: (settings.inhibit_sleep && plan.to_run().next().is_some())
             .then(Inhibitor::start)

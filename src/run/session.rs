@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
+use super::findings::Findings;
 use super::holding::Holding;
+use super::warnings_file::WarningsFile;
 use crate::output::{Mirror, Transcript};
 use crate::process::Group;
 use crate::question::{
@@ -22,6 +24,8 @@ const FEW_LINES: usize = 4;
 
 pub struct Session {
     pub transcript: Transcript,
+    pub findings: Findings,
+    pub warnings: WarningsFile,
     pub terminal: Option<Terminal>,
     /// Of the step that is running.
     pub group: Option<Group>,
@@ -104,6 +108,8 @@ impl Session {
         let now = Instant::now();
         Self {
             transcript: Transcript::new(log, size.map_or(usize::MAX, |size| size.columns.into())),
+            findings: Findings::default(),
+            warnings: WarningsFile::default(),
             terminal,
             group: None,
             started: now,
@@ -122,6 +128,7 @@ impl Session {
         let fresh = self.transcript.push(bytes).len();
         let finished = self.transcript.tail();
         let text = &finished[finished.len() - fresh..];
+        self.findings.read(text);
         let Some(terminal) = &mut self.terminal else {
             return (Vec::new(), text);
         };

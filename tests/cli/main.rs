@@ -12,3 +12,4 @@ mod records;
 mod running;
 mod selecting;
 mod stopping;
+mod verdicts;

@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 use toml::de::DeValue;
 
-use super::{Name, Node, Reader, Text, Value, Word, mismatch};
+use super::{Name, Node, Reader, Script, Text, Value, Word, mismatch};
 
 /// Reads every item, so that all of their errors are reported.
 fn items<T: Value>(reader: &mut Reader, key: &str, nodes: &[Node]) -> Option<Vec<T>> {
@@ -29,6 +29,27 @@ impl<T: Value> Value for Many<T> {
 
     fn schema() -> Json {
         json!({ "anyOf": [T::schema(), { "type": "array", "items": T::schema() }] })
+    }
+}
+
+/// Shell commands, or `false` for none. In quotes, "false" is a command like any other.
+#[derive(Clone, Debug)]
+pub struct Steps(pub Vec<String>);
+
+impl Value for Steps {
+    fn read(reader: &mut Reader, key: &str, node: &Node) -> Option<Self> {
+        match node.get_ref().as_bool() {
+            Some(false) => Some(Self(Vec::new())),
+            Some(true) => mismatch(reader, key, node, "a command, a list of them, or false"),
+            None => {
+                let Many(steps) = Many::<Script>::read(reader, key, node)?;
+                Some(Self(steps.into_iter().map(|step| step.0).collect()))
+            }
+        }
+    }
+
+    fn schema() -> Json {
+        json!({ "anyOf": [Many::<Script>::schema(), { "const": false }] })
     }
 }
 

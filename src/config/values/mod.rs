@@ -8,7 +8,7 @@ use serde_json::Value as Json;
 use toml::Spanned;
 use toml::de::DeValue;
 
-pub use lists::{Arguments, Labels, Many, Shell};
+pub use lists::{Arguments, Labels, Many, Shell, Steps};
 pub use scalars::{Kind, Name, Period, Script, Switch, Text, Whole, Word};
 pub use variables::{EnvFile, Variables};
 

@@ -6,7 +6,7 @@ use serde_json::{Value as Json, json};
 use toml::de::DeValue;
 
 use super::{Node, Reader, Value, mismatch, normalize};
-use crate::config::Requirement;
+use crate::config::{Pattern, Requirement};
 use crate::text;
 
 fn integer(node: &Node) -> Option<i64> {
@@ -276,6 +276,20 @@ impl Value for regex::Regex {
 
     fn schema() -> Json {
         json!({ "type": "string", "format": "regex" })
+    }
+}
+
+impl Value for Pattern {
+    fn read(reader: &mut Reader, key: &str, node: &Node) -> Option<Self> {
+        if reader.is_preset {
+            String::read(reader, key, node).map(Self::unchecked)
+        } else {
+            regex::Regex::read(reader, key, node).map(Self::from)
+        }
+    }
+
+    fn schema() -> Json {
+        regex::Regex::schema()
     }
 }
 
