@@ -1,26 +1,51 @@
 //! Embeds every file of `presets/`, so that adding a package manager adds no Rust.
 
 use std::fmt::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=presets");
     let mut presets = Vec::new();
     for entry in fs::read_dir("presets")? {
-        let path = fs::canonicalize(entry?.path())?;
+        let path = entry?.path();
         let file_name = path.file_name().and_then(|name| name.to_str());
         if let Some(name) = file_name.and_then(|name| name.strip_suffix(".toml")) {
-            presets.push((name.to_owned(), path));
+            presets.push((name.to_owned(), expand(&path, &[])?));
         }
     }
     presets.sort();
 
     let mut table = String::from("&[\n");
-    for (name, path) in presets {
-        let _ = writeln!(table, "({name:?}, include_str!({path:?})),");
+    for (name, text) in presets {
+        let (definition, detection) = text.split_once("\n[detect]\n").unwrap_or((&text, ""));
+        let _ = writeln!(
+            table,
+            "Preset {{ name: {name:?}, definition: {definition:?}, detection: {detection:?} }},"
+        );
     }
     table.push(']');
     let out = env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?;
     fs::write(PathBuf::from(out).join("presets.rs"), table)
+}
+
+/// The file, with each `#include NAME` replaced by `presets/shared/NAME.sh`, and without the
+/// comments that are meant for the project's own tools.
+fn expand(path: &Path, includers: &[&Path]) -> io::Result<String> {
+    let error = |what| io::Error::other(format!("{path:?}, included by {includers:?}: {what}"));
+    if includers.contains(&path) {
+        return Err(error("it includes itself".to_owned()));
+    }
+    let text = fs::read_to_string(path).map_err(|cause| error(cause.to_string()))?;
+    let mut expanded = String::new();
+    for line in text.lines() {
+        let words = line.trim_start();
+        if let Some(name) = words.strip_prefix("#include ") {
+            let shared = PathBuf::from(format!("presets/shared/{}.sh", name.trim()));
+            expanded += &expand(&shared, &[includers, &[path]].concat())?;
+        } else if !words.starts_with("# shellcheck ") && !words.starts_with("# Checked: ") {
+            let _ = writeln!(expanded, "{line}");
+        }
+    }
+    Ok(expanded)
 }

@@ -1,8 +1,8 @@
-//! The built-in presets: one file of `presets/` each.
+//! The built-in presets: one file of `presets/` each, as `build.rs` has expanded it.
 //!
 //! A file holds an `[update.NAME]` table, as a user could write it, and then a `[detect]` table.
 
-const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/presets.rs"));
+const PRESETS: &[Preset] = include!(concat!(env!("OUT_DIR"), "/presets.rs"));
 
 #[derive(Clone, Copy, Debug)]
 pub struct Preset {
@@ -15,18 +15,9 @@ pub struct Preset {
 
 /// Every preset, in order of name.
 pub fn all() -> impl Iterator<Item = Preset> {
-    FILES.iter().map(split)
+    PRESETS.iter().copied()
 }
 
 pub fn find(name: &str) -> Option<Preset> {
-    FILES.iter().find(|file| file.0 == name).map(split)
-}
-
-fn split(&(name, text): &(&'static str, &'static str)) -> Preset {
-    let (definition, detection) = text.split_once("\n[detect]\n").unwrap_or((text, ""));
-    Preset {
-        name,
-        definition,
-        detection,
-    }
+    all().find(|preset| preset.name == name)
 }

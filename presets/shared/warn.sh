@@ -1,0 +1,2 @@
+# shellcheck shell=sh
+warn() { printf '%s\n' "$*" >>"${PU_WARNINGS:-/dev/stderr}"; }
