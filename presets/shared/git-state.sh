@@ -1,0 +1,22 @@
+# shellcheck shell=sh
+# These two succeed, and say why, if the clone in this folder cannot be pulled.
+git_unfollowed() {
+  if [ -z "$(git remote)" ]; then echo "it has no remote"
+  elif ! git symbolic-ref --quiet HEAD >/dev/null; then echo "its HEAD is detached"
+  elif ! git rev-parse --verify --quiet '@{upstream}' >/dev/null 2>&1; then echo "its branch has no upstream"
+  else return 1
+  fi
+}
+# git_blocked COMMIT: by local work, on the way to COMMIT.
+git_blocked() {
+  if [ -n "$(git ls-files --unmerged)" ] || git rev-parse --verify --quiet MERGE_HEAD >/dev/null; then
+    echo "a merge is unfinished: see \`git status\` in $PWD"
+  elif git merge-base --is-ancestor "$1" HEAD; then return 1
+  elif ! git merge-base --is-ancestor HEAD "$1"; then
+    echo "it has commits that its upstream lacks: type \`git pull --rebase\` in $PWD"
+  elif ! git diff --quiet HEAD "$1" -- && git diff -z --name-only --no-renames HEAD "$1" -- |
+    xargs -0 git --literal-pathspecs --no-optional-locks status --porcelain -uall --ignored --ignore-submodules -- | grep -q .; then
+    echo "local changes would be overwritten: commit, stash or move them in $PWD"
+  else return 1
+  fi
+}
