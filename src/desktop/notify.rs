@@ -26,10 +26,11 @@ pub async fn notify(body: String) -> Result<(), String> {
         return Ok(());
     };
     let captured = capture(&command, LIMIT).await;
-    // Over ssh or from cron there is no desktop, and failing to reach it is no news.
-    let desktop = ["DBUS_SESSION_BUS_ADDRESS", "DISPLAY", "WAYLAND_DISPLAY"];
-    let has_desktop = desktop.iter().any(|name| std::env::var_os(name).is_some());
-    if has_desktop || matches!(captured.exit, Exit::Error(_)) {
+    // Over ssh or from a timer there may be no desktop, and failing to reach it is no news. A bus
+    // is no sign of one, since every login gets a bus; nor is a display that ssh forwards.
+    let has = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    let has_desktop = has("DISPLAY") || has("WAYLAND_DISPLAY");
+    if !has("SSH_CONNECTION") && (has_desktop || matches!(captured.exit, Exit::Error(_))) {
         captured.answer().map(drop)
     } else {
         Ok(())
