@@ -9,25 +9,31 @@ use serde_json::Value;
 
 use crate::support::{Finished, Sandbox, Terminal, entry};
 
-const UTILITIES: &str = "awk bash cat env ln mkdir mktemp mv readlink rm sed sh sleep true";
+const UTILITIES: &str = "awk basename bash cat chmod cmp comm cp cut date diff dirname env expr false \
+    find grep head id join ln ls mkdir mkfifo mktemp mv paste readlink rm rmdir sed sh sleep sort \
+    tail tee touch tr true uname uniq wc xargs";
 
 pub struct Host(Sandbox);
 
 impl Host {
     pub fn new() -> Self {
-        let sandbox = Sandbox::empty();
+        let host = Self(Sandbox::empty());
         // Not in `bin/`, where a stand-in of the same name would be written through the link.
-        std::fs::create_dir(sandbox.path("utilities")).unwrap();
+        std::fs::create_dir(host.path("utilities")).unwrap();
         for name in UTILITIES.split(' ') {
-            let real = which::which_in(name, Some("/usr/bin:/bin"), "/").unwrap();
-            symlink(real, sandbox.path("utilities").join(name)).unwrap();
+            host.real_program(name);
         }
         // So that root and other users see the same calls.
-        sandbox.script(
+        host.script(
             "sudo",
             r#"while [ "${1#-}" != "$1" ]; do shift; done; "$@""#,
         );
-        Self(sandbox)
+        host
+    }
+
+    pub fn real_program(&self, name: &str) {
+        let real = which::which_in(name, Some("/usr/bin:/bin"), "/").unwrap();
+        symlink(real, self.path("utilities").join(name)).unwrap();
     }
 
     pub fn with_config(config: &str) -> Self {
@@ -40,7 +46,7 @@ impl Host {
     pub fn tool(&self, name: &str, body: &str) {
         self.script(
             name,
-            &format!("echo {name} \"$@\" >>\"$HOME/calls\"\n{body}"),
+            &format!("printf '%s\\0' \"{name}${{1+ $*}}\" >>\"$HOME/calls\"\n{body}"),
         );
     }
 
@@ -55,7 +61,7 @@ impl Host {
         let calls = std::fs::read_to_string(self.path("calls")).unwrap_or_default();
         self.write("calls", "");
         let calls = calls.replace(self.root().to_str().unwrap(), "~");
-        calls.lines().map(str::to_owned).collect()
+        calls.split_terminator('\0').map(str::to_owned).collect()
     }
 
     pub fn command(&self, args: &[&str]) -> Command {
@@ -105,12 +111,19 @@ impl Deref for Host {
     }
 }
 
+pub fn project() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
 /// The `[update.NAME]` table of every file in `presets/`.
 pub fn presets() -> toml::Table {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("presets");
     let mut presets = toml::Table::new();
-    for file in folder.read_dir().unwrap() {
-        let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
+    for file in project().join("presets").read_dir().unwrap() {
+        let path = file.unwrap().path();
+        if path.extension().is_none_or(|it| it != "toml") {
+            continue;
+        }
+        let text = std::fs::read_to_string(path).unwrap();
         presets.extend(
             text.parse::<toml::Table>().unwrap()["update"]
                 .as_table()

@@ -4,9 +4,9 @@
 mod support;
 
 mod changes;
-mod commands;
 mod detection;
 mod host;
 mod overrides;
-mod probes;
+mod sample;
+mod samples;
 mod subcommands;

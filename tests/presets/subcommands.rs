@@ -46,11 +46,9 @@ fn presets_gives_a_reason_for_each() {
     };
     assert_contains(line_of("tldr"), "found ~/bin/tldr");
     assert_contains(line_of("helm"), "no ~/.config/helm/repositories.yaml");
-    for name in presets()
-        .keys()
-        .filter(|name| !["tldr", "helm", "sdkman"].contains(&name.as_str()))
-    {
-        assert_contains(line_of(name), "on PATH");
+    assert_contains(line_of("rustup"), "no rustup on PATH");
+    for name in presets().keys().filter(|name| *name != "tldr") {
+        assert_contains(line_of(name), "not detected: ");
     }
 }
 
@@ -60,6 +58,7 @@ fn each_printed_preset_is_a_valid_config() {
     for (name, keys) in presets() {
         let printed = host.run(&["presets", &name]).exits(0).stdout;
         let table: toml::Table = printed.parse().unwrap();
+        assert_lacks(&printed, "#include");
         // `after` is printed as a comment, since the file may not have what it names.
         for (key, value) in keys
             .as_table()
@@ -67,7 +66,10 @@ fn each_printed_preset_is_a_valid_config() {
             .iter()
             .filter(|(key, _)| *key != "after")
         {
-            assert_eq!(&table["update"][&name][key], value, "{name}");
+            let (shown, written) = (&table["update"][&name][key], value.to_string());
+            if !written.contains("#include ") && !written.contains("# shellcheck ") {
+                assert_eq!(shown, value, "{name}");
+            }
         }
         for key in ["description", "groups", "estimate"] {
             assert!(keys.get(key).is_some(), "{name} has no {key}");
