@@ -1,5 +1,6 @@
 //! Embeds every file of `presets/`, so that adding a package manager adds no Rust.
 
+use std::collections::HashSet;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -11,7 +12,7 @@ fn main() -> io::Result<()> {
         let path = entry?.path();
         let file_name = path.file_name().and_then(|name| name.to_str());
         if let Some(name) = file_name.and_then(|name| name.strip_suffix(".toml")) {
-            presets.push((name.to_owned(), expand(&path, &[])?));
+            presets.push((name.to_owned(), expand(&path, &mut HashSet::new())?));
         }
     }
     presets.sort();
@@ -29,22 +30,23 @@ fn main() -> io::Result<()> {
     fs::write(PathBuf::from(out).join("presets.rs"), table)
 }
 
-/// The file, with each `#include NAME` replaced by `presets/shared/NAME.sh`, and without the
-/// comments that are meant for the project's own tools.
-fn expand(path: &Path, includers: &[&Path]) -> io::Result<String> {
-    let error = |what| io::Error::other(format!("{path:?}, included by {includers:?}: {what}"));
-    if includers.contains(&path) {
-        return Err(error("it includes itself".to_owned()));
-    }
-    let text = fs::read_to_string(path).map_err(|cause| error(cause.to_string()))?;
+/// The file, with each `#include NAME` replaced by `presets/shared/NAME.sh`, once in a string, and
+/// without the comments that are meant for the project's own tools.
+fn expand(path: &Path, included: &mut HashSet<String>) -> io::Result<String> {
+    let within = |cause| io::Error::other(format!("{}: {cause}", path.display()));
     let mut expanded = String::new();
-    for line in text.lines() {
-        let words = line.trim_start();
+    for line in fs::read_to_string(path).map_err(within)?.lines() {
+        let words = line.trim();
         if let Some(name) = words.strip_prefix("#include ") {
-            let shared = PathBuf::from(format!("presets/shared/{}.sh", name.trim()));
-            expanded += &expand(&shared, &[includers, &[path]].concat())?;
+            if included.insert(name.to_owned()) {
+                let shared = PathBuf::from(format!("presets/shared/{name}.sh"));
+                expanded += &expand(&shared, included).map_err(within)?;
+            }
         } else if !words.starts_with("# shellcheck ") && !words.starts_with("# Checked: ") {
             let _ = writeln!(expanded, "{line}");
+        }
+        if line.contains("'''") {
+            included.clear();
         }
     }
     Ok(expanded)

@@ -5,6 +5,7 @@
 mod support;
 
 mod machine;
+mod table;
 
 use machine::Machine;
 use support::{assert_contains, entry};
