@@ -18,23 +18,32 @@ use crate::ui::{ColorChoice, Sink, Stream};
 /// Followed by the words before the cursor, it makes this binary print the names that fit there.
 pub const FLAG: &str = "--internal-complete";
 
+/// After `FLAG`: the next two arguments are bash's line up to the cursor, and the end of it that
+/// a completion replaces. bash's own words are cut at each `:` and `=`, and keep their quotes.
+const BASH_LINE: &str = "--bash-line";
+
 const BASH: &str = r#"
 _parallel_updater_names() {
-    local word name
-    local -a known=()
+    local word
+    local -a known=() names=()
     CLAP_FUNCTION "$@"
     # Of clap's words, options need their dash typed and commands come from this binary.
     for word in "${COMPREPLY[@]}"; do
-        [[ $word == [\[\<]* || ($word == -* && $2 != -*) || ($word == --run && " ${COMP_WORDS[*]} " != *" logs "*) ]] || known+=("$word")
+        case $word in
+            [\[\<]*) continue ;;
+            --run) [[ $COMP_LINE == *" logs "* ]] || continue ;;
+            --timer | --from-topgrade) [[ $COMP_LINE == *" init "* ]] || continue ;;
+        esac
+        [[ $word == -* && $2 != -* ]] || known+=("$word")
     done
-    COMPREPLY=("${known[@]}")
-    word=${COMP_WORDS[COMP_CWORD]#=}
-    while IFS= read -r name; do
-        [[ $name == "$word"* ]] || continue
-        [[ ${COMPREPLY[*]} != "$word" ]] || COMPREPLY=()
-        printf -v name %q "$name"
-        COMPREPLY+=("$name")
-    done < <("${COMP_WORDS[0]}" --internal-complete "${COMP_WORDS[@]:1:COMP_CWORD-1}" 2>/dev/null)
+    while IFS= read -r word; do
+        names+=("$word")
+    done < <("${1/#\~\//$HOME/}" --internal-complete --bash-line "${COMP_LINE:0:COMP_POINT}" "$2" 2>/dev/null)
+    if ((${#names[@]})); then
+        [[ ${known[*]} != "$2" ]] || known=()
+        compopt +o nospace 2>/dev/null
+    fi
+    COMPREPLY=("${known[@]}" "${names[@]}")
 }
 complete -F _parallel_updater_names -o bashdefault -o default parallel-updater
 "#;
@@ -101,21 +110,62 @@ pub fn main(shell: Shell, out: &mut Sink) -> Exit {
 
 /// Says nothing of a bad config, and still succeeds: a shell is listening.
 pub fn print_names(words: &[OsString]) -> u8 {
-    // bash splits `--group=a` at the equals sign.
-    let words: Vec<&str> = words
-        .iter()
-        .filter_map(|word| word.to_str())
-        .filter(|word| *word != "=")
-        .collect();
+    let words: Vec<&str> = words.iter().filter_map(|word| word.to_str()).collect();
+    let names = match words[..] {
+        [BASH_LINE, line, replaced] => bash_replies(line, replaced),
+        // A script that an earlier release printed has bash's `=` as a word.
+        _ => names(&Vec::from_iter(words.into_iter().filter(|it| *it != "="))),
+    };
     let mut out = Sink::new(Stream::Stdout, ColorChoice::Never);
-    for name in names(&words)
-        .unwrap_or_default()
-        .iter()
-        .filter(|name| !name.contains(char::is_control))
-    {
-        out.line(name);
+    for name in names.unwrap_or_default() {
+        if !name.contains(char::is_control) {
+            out.write(name + "\n");
+        }
     }
     0
+}
+
+fn bash_replies(line: &str, replaced: &str) -> Option<BTreeSet<String>> {
+    let (words, typed, _) = split_unfinished(line)?;
+    let (_, kept, open_quote) = split_unfinished(line.strip_suffix(replaced)?)?;
+    let mut words: Vec<&str> = words.iter().skip(1).map(String::as_str).collect();
+    // What stands before the name in its own word: `--group=a,`.
+    let mut start = 0;
+    if let Some((option, _)) = typed.split_once('=').filter(|_| typed.starts_with("--")) {
+        words.push(option);
+        start = option.len() + 1;
+    }
+    if let Some(&("-g" | "--group" | "-i" | "--ignore")) = words.last() {
+        start = typed.rfind(',').map_or(start, |comma| start.max(comma + 1));
+    }
+    let reply = |name: &String| {
+        let word = format!("{}{name}", &typed[..start]);
+        let rest = word
+            .strip_prefix(&kept)
+            .filter(|_| word.starts_with(&typed))?;
+        Some(rest.chars().map(|c| escaped(c, open_quote)).collect())
+    };
+    Some(names(&words)?.iter().filter_map(reply).collect())
+}
+
+/// The finished words, the one at the cursor, and the quote that is still open there.
+fn split_unfinished(line: &str) -> Option<(Vec<String>, String, &'static str)> {
+    ["", "'", "\""].into_iter().find_map(|quote| {
+        // The dot makes a last word of what may be nothing yet.
+        let mut words = shlex::split(&format!("{line}.{quote}"))?;
+        let mut last = words.pop()?;
+        last.pop();
+        Some((words, last, quote))
+    })
+}
+
+fn escaped(character: char, open_quote: &str) -> String {
+    match (open_quote, character) {
+        ("'", '\'') | ("\"", '!') => format!("{open_quote}\\{character}{open_quote}"),
+        ("\"", '"' | '$' | '`' | '\\') => format!("\\{character}"),
+        ("", c) if " !\"#$&'()*;<>?[\\]^`{|}~".contains(c) => format!("\\{c}"),
+        _ => character.to_string(),
+    }
 }
 
 fn names(words: &[&str]) -> Option<BTreeSet<String>> {

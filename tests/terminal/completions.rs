@@ -33,6 +33,44 @@ fn completes(shell: &[&str], setup: &str) {
     }
 }
 
+/// What counts is that the completed line runs the update that was meant.
+#[test]
+fn bash_completes_after_colons_spaces_and_quotes() {
+    let cases = [
+        ("npm:g", "npm:global"),
+        ("npm:", "npm:global"),
+        ("my\\ t", "my tools"),
+        ("'my", "my tools"),
+        ("\"my t", "my tools"),
+        ("my", "my tools"),
+        ("it", "it's $(touch hacked)!x"),
+        ("'it", "it's $(touch hacked)!x"),
+        ("\"it", "it's $(touch hacked)!x"),
+        ("a=", "a=é"),
+        ("--group=os:l", "npm:global"),
+        ("-g os:linux,os:l", "npm:global"),
+    ];
+    let mut config = String::new();
+    for id in ["a=é", "it's $(touch hacked)!x", "my tools", "npm:global"] {
+        config += &format!("[update.\"{id}\"]\ncommand = 'echo \"$PU_ID\" >>ran'\n");
+    }
+    let sandbox = Sandbox::empty();
+    sandbox.write("a:b c.toml", config + "groups = 'os:linux'");
+    std::os::unix::fs::symlink(BINARY, sandbox.path("bin/parallel-updater")).unwrap();
+    let mut command = sandbox.program("bash");
+    command.arg("--norc").env("PS1", "\\#>");
+    let mut terminal = Terminal::start(command, 50, 200);
+    terminal.send("source <(parallel-updater completions bash)\r");
+    for (number, (typed, id)) in (2..).zip(cases) {
+        terminal.wait_for_prompt(&format!("{number}>"));
+        sandbox.write("ran", "");
+        terminal.send(&format!("parallel-updater -q -c 'a:b c.toml' {typed}\t\r"));
+        terminal.wait_for_prompt(&format!("{}>", number + 1));
+        assert_eq!(sandbox.read("ran").trim_end(), id, "{}", terminal.text());
+    }
+    assert!(!sandbox.exists("hacked"));
+}
+
 #[test]
 fn bash() {
     completes(
