@@ -62,7 +62,7 @@ pub enum Command {
     /// List pending upgrades, changing nothing
     Outdated(Ids),
     /// Write a config file of the tools found on this machine
-    Init,
+    Init(Init),
     /// List the presets and why each is or is not detected, or print one
     Presets {
         /// The preset to print as TOML
@@ -92,6 +92,13 @@ pub enum Command {
     Man,
 }
 
+#[derive(Args)]
+pub struct Init {
+    /// Write a systemd timer or a launchd agent that runs the config [default: daily]
+    #[arg(long, value_name = "CALENDAR", num_args = 0..=1, require_equals = true, default_missing_value = "daily", value_hint = ValueHint::Other)]
+    pub timer: Option<String>,
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Shell {
     Bash,
@@ -109,6 +116,9 @@ pub struct Flags {
     /// Use this config file
     #[arg(short, long, global = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub config_file: Option<PathBuf>,
+    /// Open the config in $VISUAL or $EDITOR, and check it
+    #[arg(long)]
+    pub edit: bool,
 
     /// Select a group
     #[arg(short, long, global = true, help_heading = SELECTING, value_hint = ValueHint::Other)]

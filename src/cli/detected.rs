@@ -1,12 +1,10 @@
 //! With no config file: show what was detected, and ask once before running it.
 
-use std::io::BufRead;
-
-use super::Error;
 use super::context::Context;
+use super::{Error, ask};
 use crate::run::{Plan, State};
 use crate::terminal::console::{self, Stdin};
-use crate::text::{self, printable};
+use crate::text::printable;
 use crate::ui::{Look, Tone, width};
 
 pub fn nothing_found() -> Error {
@@ -25,23 +23,15 @@ pub fn ask_to_start(context: &Context, plan: &Plan) -> Result<bool, Error> {
             "there is no terminal to ask on; pass --yes to run these".to_owned(),
         ));
     }
-    let terminal = console::writer()?;
     let look = Look::new(context.flags.color, true);
     let hint = look.paint(
         Tone::Faint,
         "`parallel-updater plan` shows the commands; `init` saves this list to edit.",
     );
-    console::discard_keys();
-    crate::os::write_fully(
-        &terminal,
-        format!("{}{hint}\n\nUpdate these now? [y/N] ", listing(plan, look)).as_bytes(),
-    )?;
-    let mut answer = Vec::new();
-    std::io::stdin().lock().read_until(b'\n', &mut answer)?;
-    let is_yes = text::is_yes(&String::from_utf8_lossy(&answer));
+    let question = format!("{}{hint}\n\nUpdate these now?", listing(plan, look));
+    let is_yes = ask::yes_or_no(&question, false)?;
     if !is_yes {
-        let newline = if answer.ends_with(b"\n") { "" } else { "\n" };
-        crate::os::write_fully(&terminal, format!("{newline}Nothing was run.\n").as_bytes())?;
+        crate::os::write_fully(console::writer()?, b"Nothing was run.\n")?;
     }
     Ok(is_yes)
 }

@@ -1,9 +1,11 @@
 //! Arguments, a small file per subcommand, and the wiring of everything else.
 
 mod args;
+mod ask;
 mod completions;
 mod context;
 mod detected;
+mod edit;
 mod history;
 mod init;
 mod list;
@@ -105,6 +107,7 @@ fn dispatch(command: Command, flags: &Flags, out: &mut Sink) -> Exit {
         action(&context, out)
     };
     match command {
+        command if flags.edit => edit::main(&command, flags, out),
         Command::Run(ids) if !flags.dry_run => with_config(&ids.ids, true, out, run::main),
         Command::Run(ids) | Command::Plan(ids) => with_config(&ids.ids, false, out, plan::main),
         Command::List(ids) => with_config(&ids.ids, false, out, list::main),
@@ -113,7 +116,7 @@ fn dispatch(command: Command, flags: &Flags, out: &mut Sink) -> Exit {
             "`outdated` has no --dry-run: it changes nothing".to_owned(),
         )),
         Command::Outdated(ids) => with_config(&ids.ids, false, out, outdated::main),
-        Command::Init => init::main(flags, out),
+        Command::Init(what) => init::main(&what, flags, out),
         Command::Presets { name } => presets::main(name.as_deref(), flags, out),
         Command::History { run } => history::main(run.as_deref(), flags, out),
         Command::Logs { id, run } => logs::main(id.as_deref(), run.as_deref(), flags, out),

@@ -1,0 +1,8 @@
+//! Setting up: `--edit`, timers, the conditions of `when`, and coming from topgrade.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod edit;
+mod notify;
+mod timer;
