@@ -10,7 +10,7 @@ use serde_json::Value;
 use crate::support::{Finished, Sandbox, Terminal, entry};
 
 const UTILITIES: &str = "awk basename bash cat chmod cmp comm cp cut date diff dirname env expr false \
-    find grep head id join ln ls mkdir mkfifo mktemp mv paste readlink rm rmdir sed sh sleep sort \
+    find grep head id join ln ls mkdir mkfifo mktemp mv paste readlink rm rmdir sed sh sleep sort stat \
     tail tee touch tr true uname uniq wc xargs";
 
 pub struct Host(Sandbox);

@@ -1,24 +1,32 @@
 //! What detection may look at: the environment, PATH and files. It starts no process.
 
+use std::cell::OnceCell;
 use std::collections::HashMap;
+use std::env;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
-use std::{env, fs};
 
-use rustix::fs::Access;
+use rustix::fs::{Access, access};
+
+use super::setting::{read_start, setting};
 
 pub struct Machine {
     /// Where the absolute paths of a preset start; `/` outside tests.
     pub(super) root: PathBuf,
-    pub(super) variables: HashMap<OsString, OsString>,
+    variables: HashMap<OsString, OsString>,
     /// The system's own name, and then those that it is like.
     pub(super) os: Vec<String>,
     pub(super) is_root: bool,
     pub(super) can_write: fn(&Path) -> bool,
+    /// Under WSL, the folder that holds Windows' drives.
+    drives: Option<PathBuf>,
+    /// The folders of PATH that are worth a look.
+    searched: OnceCell<Vec<PathBuf>>,
 }
 
 /// A program found on PATH.
 pub(super) struct Program {
+    pub name: String,
     pub on_path: PathBuf,
     /// With every link followed.
     pub real: PathBuf,
@@ -26,31 +34,66 @@ pub(super) struct Program {
 
 impl Machine {
     pub fn current() -> Self {
-        let root = PathBuf::from("/");
         let mut variables: HashMap<_, _> = env::vars_os().collect();
         variables.extend(dirs::home_dir().map(|home| ("HOME".into(), home.into())));
+        Self::new(PathBuf::from("/"), variables)
+    }
+
+    pub(super) fn new(root: PathBuf, variables: HashMap<OsString, OsString>) -> Self {
+        let is_set = |name: &str| variables.contains_key(OsStr::new(name));
+        let is_wsl = is_set("WSL_DISTRO_NAME") || root.join("run/WSL").exists();
         Self {
-            os: os_names(&root),
+            os: os_names(&root, |name| variables.get(OsStr::new(name)).cloned()),
+            drives: is_wsl.then(|| windows_drives(&root)),
             root,
             variables,
             is_root: rustix::process::geteuid().is_root(),
-            can_write: |path| rustix::fs::access(path, Access::WRITE_OK).is_ok(),
+            can_write: |path| access(path, Access::WRITE_OK).is_ok(),
+            searched: OnceCell::new(),
         }
     }
 
     /// An empty variable counts as unset, as in `${NAME:-default}`.
-    pub(super) fn variable(&self, name: &str) -> Option<&OsStr> {
+    pub fn variable(&self, name: &str) -> Option<&OsStr> {
         let value = self.variables.get(OsStr::new(name))?;
         (!value.is_empty()).then_some(value)
     }
 
+    pub fn set_variable(&mut self, name: &str, value: impl AsRef<OsStr>) {
+        self.variables.insert(name.into(), value.as_ref().into());
+        self.searched.take();
+    }
+
     pub(super) fn program(&self, name: &str) -> Option<Program> {
-        // A relative entry means another folder by the time that the preset runs, in home.
-        let folders = env::split_paths(self.variable("PATH")?).filter(|path| path.is_absolute());
-        let folders = env::join_paths(folders).ok()?;
-        let on_path = which::which_in_global(name, Some(folders)).ok()?.next()?;
+        let folders = self.searched.get_or_init(|| self.folders_to_search());
+        let mut paths = folders.iter().map(|folder| folder.join(name));
+        let on_path = paths.find(|path| access(path, Access::EXEC_OK).is_ok() && path.is_file())?;
         let real = on_path.canonicalize().ok()?;
-        Some(Program { on_path, real })
+        let name = name.to_owned();
+        (!self.is_windows(&real)).then_some(Program {
+            name,
+            on_path,
+            real,
+        })
+    }
+
+    fn folders_to_search(&self) -> Vec<PathBuf> {
+        let mut folders = Vec::new();
+        for folder in env::split_paths(self.variable("PATH").unwrap_or_default()) {
+            // A relative entry means another folder by the time that the preset runs, in home.
+            let counts = folder.is_absolute() && !self.is_windows(&folder);
+            if counts && !folders.contains(&folder) && folder.is_dir() {
+                folders.push(folder);
+            }
+        }
+        folders
+    }
+
+    /// What is on Windows' drives updates Windows, and each look there takes milliseconds.
+    fn is_windows(&self, path: &Path) -> bool {
+        let drive = |drives| path.strip_prefix(drives).ok()?.iter().next();
+        let drive = self.drives.as_ref().and_then(drive);
+        drive.is_some_and(|letter| letter.len() == 1)
     }
 
     /// A folder that is missing can be made if the nearest one above it is writable.
@@ -74,33 +117,47 @@ impl Machine {
 impl Program {
     /// The other program that this name is a link to, as `cargo` is to `rustup`. A longer name
     /// (`python3.13`, `npm-cli.js`) is the same program.
-    pub fn shim_of(&self) -> Option<&str> {
-        let name = self.on_path.file_name()?.to_str()?;
+    pub fn stands_for(&self) -> Option<&str> {
         let target = self.real.file_name()?.to_str()?;
-        (!target.starts_with(name)).then_some(target)
+        (!target.starts_with(&self.name)).then_some(target)
+    }
+
+    /// A version manager has a shim for each program of each version, selected or not.
+    pub fn is_shim(&self) -> bool {
+        let is_among_shims = self
+            .on_path
+            .parent()
+            .is_some_and(|it| it.ends_with("shims"));
+        is_among_shims || self.stands_for().is_some_and(|it| it.ends_with("-shim"))
     }
 
     /// The folder above the one that it is in: `/usr` for `/usr/bin/node`.
     pub fn prefix(&self) -> Option<&Path> {
-        let is_shim = self.shim_of().is_some();
-        let path = if is_shim { &self.on_path } else { &self.real };
+        let path = self.stands_for().map_or(&self.real, |_| &self.on_path);
         path.parent()?.parent()
     }
 }
 
-pub(super) fn os_names(root: &Path) -> Vec<String> {
-    let read = |path| fs::read_to_string(root.join(path));
-    let Ok(release) = read("etc/os-release").or_else(|_| read("usr/lib/os-release")) else {
-        return vec![env::consts::OS.to_owned()];
+/// `ID` and then `ID_LIKE` of os-release, in lower case; without one, `macos` or `termux`.
+pub fn os_of_this_machine() -> Vec<String> {
+    os_names(Path::new("/"), |name| env::var_os(name))
+}
+
+fn os_names(root: &Path, variable: impl Fn(&str) -> Option<OsString>) -> Vec<String> {
+    let read = |path| read_start(&root.join(path));
+    let Some(release) = read("etc/os-release").or_else(|| read("usr/lib/os-release")) else {
+        let prefix = variable("PREFIX").unwrap_or_default();
+        let is_termux =
+            variable("TERMUX_VERSION").is_some() || prefix.to_string_lossy().contains("com.termux");
+        return vec![if is_termux { "termux" } else { env::consts::OS }.to_owned()];
     };
     let values = ["ID", "ID_LIKE"].map(|key| setting(&release, key).unwrap_or_default());
     let names = values.iter().flat_map(|value| value.split_whitespace());
     names.map(str::to_lowercase).collect()
 }
 
-/// The last value of `key` in a file of `key=value` lines.
-pub(super) fn setting<'a>(text: &'a str, key: &str) -> Option<&'a str> {
-    let mut settings = text.lines().filter_map(|line| line.split_once('='));
-    let (_, value) = settings.rfind(|(name, _)| name.trim() == key)?;
-    Some(value.trim().trim_matches(['"', '\'']))
+fn windows_drives(root: &Path) -> PathBuf {
+    let settings = read_start(&root.join("etc/wsl.conf")).unwrap_or_default();
+    let folder = setting(&settings, "root").unwrap_or("/mnt");
+    root.join(folder.trim_start_matches('/'))
 }

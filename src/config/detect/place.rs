@@ -6,25 +6,47 @@
 //! | `~` | Home |
 //! | `${NAME}`, `${NAME:-PATH}` | A variable |
 //! | `{node}` | The prefix of that program |
-//! | `{prefix in PATH}` | That setting of a `key=value` file |
+//! | `{prefix in PATH}` | That setting of a file |
 //!
-//! A path whose start does not exist on this machine is passed over.
+//! A path whose start does not exist on this machine is passed over. One that ends in
+//! ` has TEXT` exists only as a file with that text near its start.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use glob::{MatchOptions, Pattern};
 
-use super::machine::{Machine, setting};
+use super::machine::Machine;
+use super::setting::{read_start, setting};
 
 pub struct Place<'a> {
     /// Taken literally, whatever characters it holds.
     start: PathBuf,
     glob: &'a str,
+    has: Option<&'a str>,
+}
+
+/// Those of `written` that can be worked out here.
+pub fn all<'a>(
+    machine: &Machine,
+    written: &'a [impl AsRef<str>],
+) -> impl Iterator<Item = Place<'a>> {
+    written.iter().map(AsRef::as_ref).filter_map(|written| {
+        let (path, has) = written.split_once(" has ").unzip();
+        let place = Place::new(machine, path.unwrap_or(written))?;
+        Some(Place { has, ..place })
+    })
 }
 
 impl<'a> Place<'a> {
-    pub fn new(machine: &Machine, written: &'a str) -> Option<Self> {
+    pub fn below(start: &Path, glob: &'a str) -> Self {
+        Self {
+            start: start.to_owned(),
+            glob: glob.trim_start_matches('/'),
+            has: None,
+        }
+    }
+
+    fn new(machine: &Machine, written: &'a str) -> Option<Self> {
         let (start, rest) = if let Some(rest) = written.strip_prefix('~') {
             (machine.variable("HOME")?.into(), rest)
         } else if let Some(rest) = written.strip_prefix("${") {
@@ -40,22 +62,30 @@ impl<'a> Place<'a> {
         } else {
             (machine.root.clone(), written)
         };
-        let glob = rest.trim_start_matches('/');
-        Some(Self { start, glob })
+        Some(Self::below(&start, rest))
+    }
+
+    pub fn show(&self, machine: &Machine) -> String {
+        let with = self.has.map(|text| format!(" with `{text}` in it"));
+        machine.show(&self.path()) + &with.unwrap_or_default()
     }
 
     /// The path as written, wildcards and all.
-    pub fn path(&self) -> PathBuf {
+    fn path(&self) -> PathBuf {
         self.start.join(self.glob).components().collect()
     }
 
     /// The first match that exists.
     pub fn existing(&self) -> Option<PathBuf> {
+        let counts = |path: &PathBuf| match self.has {
+            Some(text) => read_start(path).is_some_and(|start| start.contains(text)),
+            None => path.exists(),
+        };
         if !self.has_wildcard() {
-            return Some(self.path()).filter(|path| path.exists());
+            return Some(self.path()).filter(counts);
         }
         let pattern = format!("{}/{}", Pattern::escape(self.start.to_str()?), self.glob);
-        glob::glob(&pattern).ok()?.flatten().next()
+        glob::glob(&pattern).ok()?.flatten().find(counts)
     }
 
     /// The folder that this names, with links followed. It need not exist, unless a wildcard
@@ -95,7 +125,7 @@ fn from_variable(machine: &Machine, inside: &str) -> Option<PathBuf> {
 }
 
 fn from_setting(machine: &Machine, key: &str, file: &str) -> Option<PathBuf> {
-    let text = fs::read_to_string(Place::new(machine, file)?.path()).ok()?;
+    let text = read_start(&Place::new(machine, file)?.path())?;
     let value = setting(&text, key)?;
     // The other starts are this program's own notation, and one could name this file again.
     let is_path = value.starts_with(['/', '~', '$']) && !value.contains(":-");

@@ -2,23 +2,27 @@
 
 use std::sync::LazyLock;
 
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 
 use crate::config::catalog;
 
-/// `docs/presets.md` describes these keys, and [`super::place`] how a path is written.
+/// `docs/presets.md` describes these keys.
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Rules {
     #[serde(skip)]
     pub name: &'static str,
-    /// Must be on PATH.
-    pub program: String,
-    /// So must these.
+    pub when_named: bool,
+    /// The names that it goes by. One must be on PATH.
+    #[serde(deserialize_with = "one_or_more")]
+    pub program: Vec<String>,
+    /// All these programs and paths must be there.
     pub needs: Vec<String>,
     /// The system must be, or be like, one of these.
     pub os: Vec<String>,
     pub unless_os: Vec<String>,
+    /// One of these existing stands in for `os`, on a system that no preset knows.
+    pub database: Vec<String>,
     /// One of these must exist.
     pub files: Vec<String>,
     pub unless_files: Vec<String>,
@@ -29,12 +33,45 @@ pub struct Rules {
     pub self_update: bool,
     /// Presets that do this one's work where they apply.
     pub replaced_by: Vec<String>,
-    /// It is a distribution's own manager, and supplies the system's folders.
-    pub system: bool,
+    pub system: System,
     /// Folders whose programs it upgrades.
     pub supplies: Vec<String>,
     /// Programs that must not be replaced while it runs.
     pub runs_on: Vec<String>,
+}
+
+/// Whether it is a distribution's own manager, and when the system's folders then change.
+#[derive(Debug, Deserialize, PartialEq)]
+#[serde(rename_all = "kebab-case")]
+pub enum System {
+    NextBoot,
+    #[serde(untagged)]
+    Now(bool),
+}
+
+impl Default for System {
+    fn default() -> Self {
+        Self::Now(false)
+    }
+}
+
+impl Rules {
+    pub fn updates_system(&self) -> bool {
+        self.system != System::default()
+    }
+}
+
+fn one_or_more<'de, D: Deserializer<'de>>(value: D) -> Result<Vec<String>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged)]
+    enum Names {
+        One(String),
+        More(Vec<String>),
+    }
+    Ok(match Names::deserialize(value)? {
+        Names::One(name) => vec![name],
+        Names::More(names) => names,
+    })
 }
 
 /// In order of name.

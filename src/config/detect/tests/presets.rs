@@ -1,127 +1,24 @@
 //! The real presets, judged on made-up machines.
 
 use std::fs;
-use std::os::unix::fs::{PermissionsExt, symlink};
-use std::path::PathBuf;
 
-use super::{Machine, machine, rules};
-
-const PATH: [&str; 5] = [
-    "/home/me/.local/bin",
-    "/opt/homebrew/bin",
-    "/usr/local/bin",
-    "/usr/bin",
-    "/snap/bin",
-];
-
-/// A machine whose user may write only under `/home/me` and `/opt/homebrew`.
-struct Fake {
-    _folder: tempfile::TempDir,
-    machine: Machine,
-}
-
-impl Fake {
-    fn new(os_release: &str) -> Self {
-        // Paths that come from the machine must not be read as globs.
-        let folder = tempfile::TempDir::with_prefix("a [b]").unwrap();
-        let machine = Machine {
-            root: folder.path().canonicalize().unwrap(),
-            variables: Default::default(),
-            os: Vec::new(),
-            is_root: false,
-            can_write: |path| {
-                let is_mine = |it: &std::path::Path| it.ends_with("me") || it.ends_with("homebrew");
-                path.ancestors().any(is_mine)
-            },
-        };
-        let mut fake = Self {
-            _folder: folder,
-            machine,
-        };
-        fake.file("/etc/os-release", os_release)
-            .file("/home/me/.profile", "");
-        fake.machine.os = machine::os_names(&fake.machine.root);
-        let path = std::env::join_paths(PATH.map(|folder| fake.path(folder))).unwrap();
-        fake.machine.variables.insert("PATH".into(), path);
-        fake.variable("HOME", "/home/me");
-        fake
-    }
-
-    fn debian() -> Self {
-        Self::new("ID=debian")
-    }
-
-    fn become_root(&mut self) {
-        self.machine.is_root = true;
-        self.machine.can_write = |_| true;
-    }
-
-    fn path(&self, path: &str) -> PathBuf {
-        self.machine
-            .root
-            .join(path.replace('~', "home/me").trim_start_matches('/'))
-    }
-
-    fn variable(&mut self, name: &str, path: &str) {
-        self.machine
-            .variables
-            .insert(name.into(), self.path(path).into());
-    }
-
-    fn file(&self, path: &str, text: &str) -> &Self {
-        fs::create_dir_all(self.path(path).parent().unwrap()).unwrap();
-        fs::write(self.path(path), text).unwrap();
-        self
-    }
-
-    fn program(&self, path: &str) -> &Self {
-        self.file(path, "");
-        fs::set_permissions(self.path(path), fs::Permissions::from_mode(0o755)).unwrap();
-        self
-    }
-
-    fn system_programs(&self, names: &str) -> &Self {
-        for name in names.split(' ') {
-            self.program(&format!("/usr/bin/{name}"));
-        }
-        self
-    }
-
-    /// Makes the program `target`, and a link to it.
-    fn link(&self, link: &str, target: &str) -> &Self {
-        fs::create_dir_all(self.path(link).parent().unwrap()).unwrap();
-        symlink(self.program(target).path(target), self.path(link)).unwrap();
-        self
-    }
-
-    fn detected(&self) -> String {
-        let applying = self.machine.detect().into_iter().filter(|it| it.applies);
-        applying.map(|it| it.name).collect::<Vec<_>>().join(" ")
-    }
-
-    /// The reason, after "yes: " or "no: ".
-    fn verdict(&self, name: &str) -> String {
-        let found = self
-            .machine
-            .detect()
-            .into_iter()
-            .find(|it| it.name == name)
-            .unwrap();
-        format!(
-            "{}: {}",
-            if found.applies { "yes" } else { "no" },
-            found.reason
-        )
-    }
-}
+use super::fake::Fake;
+use crate::config::detect::rules::{self, System};
 
 #[test]
 fn every_preset_has_sound_rules() {
     for rules in rules::all() {
         let name = rules.name;
-        assert!(!rules.program.is_empty(), "{name} names no program");
+        let signs = [&rules.program, &rules.files];
+        let has_sign = signs.iter().any(|it| !it.is_empty());
+        assert!(has_sign || rules.when_named, "{name} would apply anywhere");
         assert!(
-            !rules.system || !rules.os.is_empty(),
+            !rules.self_update || !rules.program.is_empty(),
+            "{name} names no program to update"
+        );
+        let limits = [&rules.os, &rules.files, &rules.database];
+        assert!(
+            !rules.updates_system() || limits.iter().any(|it| !it.is_empty()),
             "{name} would manage every system"
         );
         for rival in &rules.replaced_by {
@@ -168,12 +65,12 @@ fn only_the_distributions_own_manager_applies() {
 }
 
 #[test]
-fn pacman_on_debian_is_foreign_and_nala_replaces_apt() {
+fn pacman_on_debian_is_foreign_and_nala_leaves_apt_be() {
     let fake = Fake::debian();
     fake.system_programs("apt-get nala pacman paru softwareupdate");
-    assert_eq!(fake.detected(), "nala");
-    assert_eq!(fake.verdict("nala"), "yes: found /usr/bin/nala");
-    assert_eq!(fake.verdict("apt"), "no: replaced by nala");
+    assert_eq!(fake.detected(), "apt");
+    assert_eq!(fake.verdict("apt"), "yes: found /usr/bin/apt-get");
+    assert_eq!(fake.verdict("nala"), "no: replaced by apt");
     assert_eq!(fake.verdict("pacman"), "no: pacman does not manage debian");
 }
 
@@ -197,7 +94,7 @@ fn an_ostree_system_is_not_upgraded_by_dnf() {
         fake.verdict("dnf"),
         "no: not where /run/ostree-booted exists"
     );
-    assert!(!fake.machine.suppliers("npm").contains(&"rpm-ostree"));
+    assert!(!fake.machine().suppliers("npm").contains(&"rpm-ostree"));
 }
 
 #[test]
@@ -233,7 +130,10 @@ fn a_program_updates_itself_only_if_nothing_owns_it() {
             "no: deno belongs to mise",
         ),
         ("/usr/bin/snap", "no: deno belongs to snap"),
-        ("~/.volta/bin/volta-shim", "no: deno belongs to volta-shim"),
+        (
+            "~/.volta/bin/volta-shim",
+            "no: ~/.local/bin/deno is a version manager's shim",
+        ),
         ("/opt/deno/deno", "no: /opt/deno is not writable"),
     ];
     for (target, expected) in cases {
@@ -339,7 +239,11 @@ fn wildcards_need_a_match() {
 
 #[test]
 fn npm_waits_for_whatever_supplies_node() {
-    let system = "apk apt dnf dnf5 emerge nala pacman paru xbps yay zypper";
+    let system = rules::all()
+        .iter()
+        .filter(|it| it.system == System::Now(true));
+    let system = &Vec::from_iter(system.map(|it| it.name)).join(" ")[..];
+    assert!(system.contains("apt ") && !system.contains("rpm-ostree"));
     let cases = [
         ("/usr/bin/nodejs", system),
         ("/usr/lib64/node22/bin/node", system),
@@ -353,7 +257,7 @@ fn npm_waits_for_whatever_supplies_node() {
         let fake = Fake::debian();
         fake.link("~/.local/bin/node", target);
         assert_eq!(
-            fake.machine.suppliers("npm").join(" "),
+            fake.machine().suppliers("npm").join(" "),
             expected,
             "{target}"
         );
@@ -365,14 +269,14 @@ fn cargo_waits_for_the_system_only_if_that_supplies_the_compiler() {
     let fake = Fake::new("ID=arch");
     assert_eq!(
         fake.link("/usr/bin/cargo", "/usr/bin/rustup")
-            .machine
+            .machine()
             .suppliers("cargo"),
         ["rustup"]
     );
     let fake = Fake::new("ID=arch");
     assert!(
         fake.system_programs("cargo")
-            .machine
+            .machine()
             .suppliers("cargo")
             .contains(&"pacman")
     );
@@ -386,6 +290,6 @@ fn pnpm_waits_for_the_npm_that_installed_it() {
         "~/.local/bin/pnpm",
         "~/.local/lib/node_modules/pnpm/bin/pnpm.cjs",
     );
-    assert_eq!(fake.machine.suppliers("pnpm"), ["npm"]);
+    assert_eq!(fake.machine().suppliers("pnpm"), ["npm"]);
     assert_eq!(fake.verdict("pnpm-self"), "no: pnpm belongs to npm");
 }

@@ -1,0 +1,71 @@
+//! Who installed a program: that decides whether it may update itself, and who waits for whom.
+
+use std::path::Path;
+
+use super::machine::{Machine, Program};
+use super::place::{self, Place};
+use super::rules::{self, Rules, System};
+
+/// What a distribution's own manager installs into. `/usr/local` and `/opt` are not its alone.
+const SYSTEM_FOLDERS: [&str; 7] = [
+    "/usr/*bin",
+    "/usr/lib*",
+    "/usr/share",
+    "/bin",
+    "/sbin",
+    "/lib",
+    "/lib64",
+];
+pub const SYSTEM_OWNER: &str = "the system's package manager";
+
+impl Machine {
+    /// The presets that upgrade a program which `preset` runs on, and so must end before it starts.
+    /// They need not apply here: a config may name one that detection would pass over.
+    pub fn suppliers(&self, preset: &str) -> Vec<&'static str> {
+        let names = rules::find(preset).map_or(&[][..], |rules| &rules.runs_on);
+        let programs = names.iter().filter_map(|name| self.program(name));
+        let suppliers = programs.flat_map(|program| self.suppliers_of(&program));
+        let mut names: Vec<_> = suppliers.map(|rules| rules.name).collect();
+        names.retain(|name| *name != preset);
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
+    /// Whose records would be wrong if `program` replaced itself.
+    pub(super) fn owner<'a>(&self, program: &'a Program) -> Option<&'a str> {
+        match self.suppliers_of(program).first() {
+            Some(supplier) if supplier.updates_system() => Some(SYSTEM_OWNER),
+            Some(supplier) => Some(supplier.name),
+            None => program
+                .stands_for()
+                .or_else(|| is_from_pip(program).then_some("pip")),
+        }
+    }
+
+    pub(super) fn is_system_path(&self, real: &Path) -> bool {
+        place::all(self, &SYSTEM_FOLDERS).any(|place| place.holds(real))
+    }
+
+    fn suppliers_of(&self, program: &Program) -> Vec<&'static Rules> {
+        // Behind a link to a manager is whatever that installed, wherever the manager itself lives.
+        if let Some(manager) = program.stands_for().and_then(rules::find) {
+            return vec![manager];
+        }
+        let is_system = self.is_system_path(&program.real);
+        let supplies = |rules: &&Rules| match is_system {
+            true => rules.system == System::Now(true),
+            false => place::all(self, &rules.supplies).any(|place| place.holds(&program.real)),
+        };
+        rules::all().iter().filter(supplies).collect()
+    }
+}
+
+/// pip puts programs straight into `bin`, and its records beside that. An installer with a private
+/// environment, such as Poetry's, leaves only a link on PATH.
+fn is_from_pip(program: &Program) -> bool {
+    let name = program.name.replace('-', "_");
+    let record = format!("lib/python*/*-packages/{name}-*.dist-info");
+    let prefix = program.on_path.parent().and_then(Path::parent);
+    prefix.is_some_and(|prefix| Place::below(prefix, &record).existing().is_some())
+}

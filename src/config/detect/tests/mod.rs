@@ -1,0 +1,4 @@
+mod fake;
+mod presets;
+mod samples;
+mod surroundings;
