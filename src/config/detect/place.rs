@@ -125,7 +125,7 @@ fn from_variable(machine: &Machine, inside: &str) -> Option<PathBuf> {
 }
 
 fn from_setting(machine: &Machine, key: &str, file: &str) -> Option<PathBuf> {
-    let text = read_start(&Place::new(machine, file)?.path())?;
+    let text = read_start(&Place::new(machine, file)?.existing()?)?;
     let value = setting(&text, key)?;
     // The other starts are this program's own notation, and one could name this file again.
     let is_path = value.starts_with(['/', '~', '$']) && !value.contains(":-");
