@@ -20,7 +20,20 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     Cow::Owned(safe)
 }
 
-fn steers_terminal(character: char) -> bool {
+/// JSON text with those escaped too that JSON itself lets stand.
+pub fn escape_in_json(json: String) -> String {
+    let is_raw = |character| character > '~' && steers_terminal(character);
+    if !json.contains(is_raw) {
+        return json;
+    }
+    let escape = |character: char| match character {
+        _ if is_raw(character) => format!("\\u{:04x}", u32::from(character)),
+        _ => character.into(),
+    };
+    json.chars().map(escape).collect()
+}
+
+pub fn steers_terminal(character: char) -> bool {
     // The two ranges reorder the text around them.
     character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
@@ -55,20 +68,6 @@ pub fn path(path: &Path) -> String {
         None => path.to_owned(),
     };
     printable(&shown.to_string_lossy()).into_owned()
-}
-
-/// Whether `word` is the `for_each` id `id` with its path cut short: `repos:app`, `repos:~/src/app`.
-pub fn abbreviates(word: &str, id: &str) -> bool {
-    let (Some((family, short)), Some((other, item))) = (word.split_once(':'), id.split_once(':'))
-    else {
-        return false;
-    };
-    let item = Path::new(item);
-    let is_meant = || match short.strip_prefix("~/") {
-        Some(rest) => dirs::home_dir().is_some_and(|home| item == home.join(rest)),
-        None => item.ends_with(short),
-    };
-    family == other && !short.is_empty() && is_meant()
 }
 
 pub fn is_yes(answer: &str) -> bool {

@@ -132,7 +132,7 @@ pub struct Flags {
     /// Only what failed, was blocked or was cancelled last time
     #[arg(long, global = true, help_heading = SELECTING)]
     pub failed: bool,
-    /// Run updates that are not due yet
+    /// Run updates that are not due, whatever their `when`
     #[arg(long, global = true, help_heading = SELECTING)]
     pub force: bool,
 
@@ -143,8 +143,8 @@ pub struct Flags {
     #[arg(short = 'n', long, global = true, help_heading = RUNNING)]
     pub dry_run: bool,
     /// Answer `confirm`, and fill $PU_YES; never types into a program
-    #[arg(short, long, global = true, help_heading = RUNNING)]
-    pub yes: bool,
+    #[arg(short, long, global = true, help_heading = RUNNING, switch = true)]
+    pub yes: Option<bool>,
     /// After a failure, start nothing new
     #[arg(long, global = true, help_heading = RUNNING)]
     pub fail_fast: bool,
@@ -158,7 +158,7 @@ pub struct Flags {
     /// Print each line of output as it comes
     #[arg(long, global = true, help_heading = OUTPUT, overrides_with = "quiet")]
     pub stream: bool,
-    /// Show only questions and failures
+    /// Show only questions, failures and warnings
     #[arg(short, long, global = true, help_heading = OUTPUT)]
     pub quiet: bool,
     /// Print one JSON document on stdout

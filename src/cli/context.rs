@@ -21,8 +21,11 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn load(flags: &'a Flags, ids: &'a [String]) -> Result<Self, Error> {
-        let location = config::locate(flags.config_file.as_deref())?;
+    pub fn load(
+        flags: &'a Flags,
+        ids: &'a [String],
+        location: Option<Location>,
+    ) -> Result<Self, Error> {
         let config::Loaded {
             mut config,
             warnings,
@@ -42,6 +45,12 @@ impl<'a> Context<'a> {
             (&mut settings.output_failure_logs, flags.output_failure_logs),
         ] {
             *setting = flag.unwrap_or(*setting);
+        }
+        if flags.yes == Some(false) {
+            config.settings.yes = false;
+            for update in &mut config.updates {
+                update.yes = update.yes.filter(|yes| !yes);
+            }
         }
         let store = Store::new(config.path.as_deref());
         Ok(Self {
@@ -69,16 +78,17 @@ impl<'a> Context<'a> {
 
     pub fn select(&self, memory: &Memory) -> Result<Selection, Error> {
         let flags = self.flags;
-        let mut selection = flags
-            .selector(self.ids)
-            .select(&self.config.updates)
-            .map_err(|mut error| {
-                // A misspelt command arrives here as an id.
-                if error.near.is_none() && self.ids.first() == Some(&error.word) {
-                    error.near = Cli::nearest_command(&error.word);
-                }
-                error
-            })?;
+        let mut selection =
+            flags
+                .selector(self.ids)
+                .select_in(&self.config)
+                .map_err(|mut error| {
+                    // A misspelt command arrives here as an id.
+                    if error.near.is_none() && self.ids.first() == Some(&error.word) {
+                        error.near = Cli::nearest_command(&error.word);
+                    }
+                    error
+                })?;
         if flags.failed {
             let has_failed = |index: &usize| {
                 memory
@@ -88,6 +98,11 @@ impl<'a> Context<'a> {
             selection.indexes.retain(has_failed);
         }
         Ok(selection)
+    }
+
+    /// No id and no group narrows the run.
+    pub fn is_for_all(&self) -> bool {
+        self.ids.is_empty() && self.flags.group.is_empty() && !self.flags.failed
     }
 
     pub fn selects_some(&self) -> bool {
@@ -104,6 +119,27 @@ impl<'a> Context<'a> {
             .config_file
             .as_ref()
             .map(|path| path.to_string_lossy());
+        // A value that starts with a dash is taken for a value only if it is joined to its option.
+        let option = |short: &str, long: &str, value: &str| {
+            if value.starts_with('-') {
+                vec![format!("{long}={value}")]
+            } else {
+                vec![short.to_owned(), value.to_owned()]
+            }
+        };
+        let file = Vec::from_iter(
+            file.iter()
+                .flat_map(|file| option("-c", "--config-file", file)),
+        );
+        let groups = flags
+            .group
+            .iter()
+            .flat_map(|group| option("-g", "--group", group));
+        let ignored = flags
+            .ignore
+            .iter()
+            .flat_map(|name| option("-i", "--ignore", name));
+        let selection = Vec::from_iter(groups.chain(ignored));
         let mut words = vec!["parallel-updater"];
         words.extend(
             self.ids
@@ -111,17 +147,16 @@ impl<'a> Context<'a> {
                 .any(|id| Cli::is_command(id))
                 .then_some("run"),
         );
-        words.extend(file.iter().flat_map(|file| ["-c", file]));
+        words.extend(file.iter().map(String::as_str));
         words.push("--failed");
-        words.extend(flags.yes.then_some("--yes"));
+        words.extend(flags.yes.map(|on| if on { "--yes" } else { "--yes=false" }));
         words.extend(
             flags
                 .cleanup
                 .map(|on| if on { "--cleanup" } else { "--cleanup=false" }),
         );
         words.extend(flags.no_deps.then_some("--no-deps"));
-        words.extend(flags.group.iter().flat_map(|group| ["-g", group]));
-        words.extend(flags.ignore.iter().flat_map(|name| ["-i", name]));
+        words.extend(selection.iter().map(String::as_str));
         words.extend(
             self.ids
                 .iter()
@@ -143,8 +178,9 @@ impl<'a> Context<'a> {
         // What failed is due again, however recently it succeeded before that.
         Options {
             stdin,
-            yes: flags.yes,
+            yes: flags.yes == Some(true),
             force: flags.force || flags.failed,
+            heeds_when: !flags.force,
             fail_fast: flags.fail_fast,
             variables: flags.env.clone(),
         }
@@ -172,7 +208,8 @@ impl<'a> Context<'a> {
         if self.flags.json {
             out.write(json::text(&table));
         } else {
-            out.write(format!("# Resolved from {}\n{table}", self.source()));
+            out.line(format!("# Resolved from {}", self.source()));
+            out.write(config::resolved_text(&table));
         }
         Ok(0)
     }

@@ -8,7 +8,7 @@ use std::process::{self, ExitStatus};
 use super::args::{Command, Flags};
 use super::context::Context;
 use super::{BAD_USAGE, Error, Exit, ask, init, validate};
-use crate::config::{self, LoadError};
+use crate::config::LoadError;
 use crate::process::find_program;
 use crate::terminal::console::Stdin;
 use crate::text;
@@ -21,7 +21,7 @@ pub fn main(command: &Command, flags: &Flags, out: &mut Sink) -> Exit {
     }
     let editor = editor()?;
     let mut err = Sink::new(Stream::Stderr, flags.color);
-    let path = match config::locate(flags.config_file.as_deref())? {
+    let path = match super::choice::locate(flags, false)? {
         Some(location) if location.path.symlink_metadata().is_ok() => location.path,
         _ => std::path::absolute(init::first_config(flags, &mut err)?)?,
     };
@@ -34,7 +34,9 @@ pub fn main(command: &Command, flags: &Flags, out: &mut Sink) -> Exit {
                 crate::process::Exit::from_wait_status(status.into_raw())
             )));
         }
-        match Context::load(flags, &[]) {
+        match super::choice::locate(flags, false)
+            .and_then(|location| Context::load(flags, &[], location))
+        {
             Err(Error::Load(LoadError::Invalid(errors))) if Stdin::detect() == Stdin::Terminal => {
                 err.write(errors.render(err.look.color));
                 err.flush();

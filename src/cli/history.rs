@@ -4,11 +4,10 @@ use serde_json::json;
 
 use super::args::Flags;
 use super::{Error, Exit};
-use crate::run::State;
 use crate::store::{Run, Store};
 use crate::text::{self, printable};
 use crate::ui::timeline::{self, Bar};
-use crate::ui::{Sink, Stream, Tone, json, report, width};
+use crate::ui::{Sink, Stream, Tone, changes, json, report, width};
 
 pub fn main(run: Option<&str>, flags: &Flags, out: &mut Sink) -> Exit {
     match run {
@@ -27,13 +26,13 @@ pub fn main(run: Option<&str>, flags: &Flags, out: &mut Sink) -> Exit {
 /// Newest first: those of the config that `--config-file` names, else all.
 pub fn past_runs(flags: &Flags) -> impl Iterator<Item = Run> {
     let store = Store::new(flags.config_file.as_deref());
-    let (runs, wanted) = (store.runs(), store.config_name());
+    let (runs, wants_all) = (store.runs(), flags.config_file.is_none());
     let mut err = Sink::new(Stream::Stderr, flags.color);
     let all = runs
         .numbers()
         .into_iter()
         .filter_map(move |number| runs.read(number, &mut |warning| err.warn(&warning)));
-    all.filter(move |run| wanted.is_none() || run.config == wanted)
+    all.filter(move |run| wants_all || run.is_of(&store))
 }
 
 pub fn find_run(name: &str, flags: &Flags) -> Result<Run, Error> {
@@ -62,11 +61,17 @@ fn local_time(seconds: f64) -> String {
 }
 
 pub fn source(run: &Run) -> String {
-    run.config
+    let config = (run.config.as_ref()).map_or("the detected tools".to_owned(), |path| {
+        text::path(path.as_ref())
+    });
+    match run
+        .host
         .as_ref()
-        .map_or("the detected tools".to_owned(), |path| {
-            text::path(path.as_ref())
-        })
+        .filter(|host| **host != crate::config::hostname())
+    {
+        Some(host) => format!("{config} on {}", printable(host)),
+        None => config,
+    }
 }
 
 fn list(flags: &Flags, out: &mut Sink) {
@@ -87,13 +92,13 @@ fn list(flags: &Flags, out: &mut Sink) {
             .map(|path| format!(" of {}", text::path(path)));
         return out.line(format!("No {which}{} yet.", config.unwrap_or_default()));
     };
-    let has_several_configs = runs.iter().any(|run| run.config != newest.config);
+    let has_several_configs = runs.iter().any(|run| source(run) != source(newest));
     out.line(out.look.paint(
         Tone::Faint,
         format!("{:>5}  {:16}  {:>7}  Result", "Run", "Started", "Took"),
     ));
     for (index, run) in runs.iter().enumerate() {
-        if has_several_configs && (index == 0 || runs[index - 1].config != run.config) {
+        if has_several_configs && (index == 0 || source(&runs[index - 1]) != source(run)) {
             out.line(
                 out.look
                     .paint(Tone::Strong, format!("From {}", source(run))),
@@ -145,7 +150,7 @@ fn draw(run: &Run, out: &mut Sink) {
     let notable: Vec<_> = run
         .outcomes
         .iter()
-        .filter(|outcome| outcome.state != State::Success || outcome.attempts > 1)
+        .filter(|outcome| !report::remarks(outcome, run).is_empty())
         .collect();
     let id_width = width::id_column(notable.iter().map(|outcome| outcome.id.as_str()));
     if !notable.is_empty() {
@@ -158,12 +163,13 @@ fn draw(run: &Run, out: &mut Sink) {
         );
         out.line(format!(
             "{} {id}  {state}: {}",
-            look.mark(outcome.state),
-            printable(&report::remarks(outcome))
+            look.mark_of(outcome),
+            printable(&report::remarks(outcome, run))
         ));
+        report::warnings(&outcome.warnings, None, out);
     }
-    report::changes(run, None, out);
+    changes::write(run, None, out);
     out.line("");
-    report::reboot(run, out);
+    report::notes(run, out);
     out.line(report::summary(run, true, out));
 }

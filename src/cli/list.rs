@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::Exit;
 use super::context::Context;
-use crate::config::Update;
+use crate::config::{Stage, Update};
 use crate::store::Memory;
 use crate::text::{self, printable};
 use crate::ui::{Sink, Tone, json, width};
@@ -75,6 +75,11 @@ pub fn main(context: &Context, out: &mut Sink) -> Exit {
             }
         }
     }
+    let ignored = &context.config.settings.ignore;
+    if !ignored.is_empty() && context.is_for_all() {
+        let note = format!("Left out by `ignore`: {}", printable(&ignored.join(", ")));
+        out.line(format!("\n{}", look.paint(Tone::Faint, note)));
+    }
     Ok(0)
 }
 
@@ -90,16 +95,33 @@ fn relations(context: &Context, update: &Update) -> Option<String> {
         ("depends on", ids(context, &update.depends)),
         ("after", ids(context, &update.after)),
         ("conflicts with", ids(context, &update.conflicts)),
+        ("when", update.when.iter().map(|it| it.word()).collect()),
+        ("os", update.os.iter().map(String::as_str).collect()),
+        (
+            "hostname",
+            update.hostname.iter().map(|it| it.as_str()).collect(),
+        ),
+        ("args", update.args.iter().map(String::as_str).collect()),
         ("locks", update.locks.iter().map(String::as_str).collect()),
     ];
     let mut parts: Vec<String> = Vec::new();
     parts.extend((!update.enabled).then(|| "disabled".to_owned()));
     parts.extend(update.root.then(|| "root".to_owned()));
-    parts.extend(update.every.map(|every| {
-        format!("every {}", humantime::format_duration(every))
-            .replace("days", "d")
-            .replace("day", "d")
-    }));
+    parts.extend(stage(update).map(str::to_owned));
+    parts.extend(update.optional.then(|| "optional".to_owned()));
+    parts.extend(update.yes.map(|yes| format!("yes = {yes}")));
+    for (key, period) in [("every", update.every), ("backoff", update.backoff)] {
+        let period = period.map(|period| humantime::format_duration(period).to_string());
+        parts
+            .extend(period.map(|period| {
+                format!("{key} {}", period.replace("days", "d").replace("day", "d"))
+            }));
+    }
+    let watched = update
+        .if_changed
+        .iter()
+        .map(|files| text::path(files.to_string().as_ref()));
+    parts.extend(watched.map(|files| format!("if {files} changed")));
     parts.extend(
         lists
             .iter()
@@ -107,6 +129,10 @@ fn relations(context: &Context, update: &Update) -> Option<String> {
             .map(|(label, names)| format!("{label} {}", names.join(", "))),
     );
     (!parts.is_empty()).then(|| parts.join("; "))
+}
+
+fn stage(update: &Update) -> Option<&'static str> {
+    (update.stage != Stage::Middle).then(|| update.stage.word())
 }
 
 fn entry(context: &Context, update: &Update, memory: &Memory) -> serde_json::Value {
@@ -121,6 +147,10 @@ fn entry(context: &Context, update: &Update, memory: &Memory) -> serde_json::Val
         "locks": update.locks,
         "root": update.root,
         "enabled": update.enabled,
+        "stage": stage(update),
+        "optional": update.optional,
+        "yes": update.yes,
+        "args": update.args,
         "last_state": last_state,
         "last_age": last_age.map(|age| age.as_secs()),
     })

@@ -80,18 +80,17 @@ pub fn main(id: Option<&str>, run: Option<&str>, flags: &Flags, out: &mut Sink) 
 
 /// The update with that id, else those that it names as it would on a run's command line.
 fn named<'a>(run: &'a Run, id: &str) -> Vec<&'a Outcome> {
-    let pattern = glob::Pattern::new(id).ok();
-    let is_member = |outcome: &&Outcome| {
-        let rest = outcome.id.strip_prefix(id);
-        rest.is_some_and(|rest| rest.starts_with(':'))
-            || text::abbreviates(id, &outcome.id)
-            || pattern
-                .as_ref()
-                .is_some_and(|pattern| pattern.matches(&outcome.id))
+    // A record does not say which updates came from one `for_each`, but their ids do.
+    let names = |outcome: &&'a Outcome| {
+        let families = outcome
+            .id
+            .match_indices(':')
+            .map(|(at, _)| &outcome.id[..at]);
+        families.chain([outcome.id.as_str()])
     };
     match run.outcomes.iter().find(|outcome| outcome.id == id) {
         Some(outcome) => vec![outcome],
-        None => run.outcomes.iter().filter(is_member).collect(),
+        None => crate::config::named(id, run.outcomes.iter(), names).items,
     }
 }
 

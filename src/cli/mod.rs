@@ -2,6 +2,7 @@
 
 mod args;
 mod ask;
+mod choice;
 mod completions;
 mod context;
 mod detected;
@@ -11,16 +12,16 @@ mod init;
 mod list;
 mod logs;
 mod man;
+mod notices;
 mod outdated;
 mod plan;
 mod presets;
 mod run;
 mod scope;
+mod trace;
 mod validate;
 
 use std::ffi::OsString;
-
-use tracing::Level;
 
 use crate::config::{self, LoadError};
 use crate::process::library;
@@ -61,12 +62,14 @@ pub fn main(args: Vec<OsString>) -> u8 {
         Some(completions::FLAG) => return completions::print_names(&args[2..]),
         _ => {}
     }
+    // SAFETY: no thread has been started yet.
+    unsafe { config::become_root() };
     let Cli {
         command,
         ids,
         flags,
     } = Cli::read(args);
-    start_tracing(flags.verbose);
+    trace::start(flags.verbose);
     let mut out = Sink::new(Stream::Stdout, flags.color);
     let command = command.unwrap_or(Command::Run(ids));
     let is_run = matches!(command, Command::Run(_));
@@ -93,11 +96,12 @@ pub fn main(args: Vec<OsString>) -> u8 {
 }
 
 fn dispatch(command: Command, flags: &Flags, out: &mut Sink) -> Exit {
+    let runs_commands = matches!(command, Command::Run(_) | Command::Outdated(_)) && !flags.dry_run;
     let with_config = |ids: &[String],
                        heeds_file: bool,
                        out: &mut Sink,
                        action: fn(&Context, &mut Sink) -> Exit| {
-        let context = Context::load(flags, ids)?;
+        let context = Context::load(flags, ids, choice::locate(flags, runs_commands)?)?;
         if flags
             .debug_config
             .unwrap_or(heeds_file && context.config.settings.debug_config)
@@ -129,31 +133,6 @@ fn dispatch(command: Command, flags: &Flags, out: &mut Sink) -> Exit {
         }
         Command::Completions { shell } => completions::main(shell, out),
         Command::Man => man::main(out),
-    }
-}
-
-fn start_tracing(verbosity: u8) {
-    let from_environment = || {
-        let targets: tracing_subscriber::filter::Targets = std::env::var("RUST_LOG")
-            .ok()
-            .filter(|text| !text.is_empty())?
-            .parse()
-            .ok()?;
-        [Level::TRACE, Level::DEBUG, Level::INFO]
-            .into_iter()
-            .find(|level| targets.would_enable(env!("CARGO_CRATE_NAME"), level))
-    };
-    if let Some(level) = (verbosity > 0)
-        .then_some(Level::DEBUG)
-        .or_else(from_environment)
-    {
-        let subscriber = tracing_subscriber::fmt()
-            .with_max_level(level)
-            .with_timer(tracing_subscriber::fmt::time::uptime());
-        subscriber
-            .with_writer(std::io::stderr)
-            .log_internal_errors(false)
-            .init();
     }
 }
 

@@ -12,10 +12,10 @@ use super::{Exit, SOMETHING_FAILED, runtime};
 use crate::config::Update;
 use crate::os::signals::Signals;
 use crate::process::probe::capture;
-use crate::run::{Commands, unmet_condition};
+use crate::run::{Commands, Findings, WarningsFolder, unmet_condition};
 use crate::terminal::console::Stdin;
 use crate::text::{self, printable};
-use crate::ui::{Sink, Tone, json, width};
+use crate::ui::{Sink, Tone, json, report, width};
 
 const LIMIT: Duration = Duration::from_secs(120);
 
@@ -27,6 +27,7 @@ struct Answer<'a> {
     error: Option<String>,
     /// Its conditions are unmet, so it was not asked. That is no failure.
     skipped: bool,
+    warnings: Vec<String>,
 }
 
 pub fn main(context: &Context, out: &mut Sink) -> Exit {
@@ -39,7 +40,7 @@ pub fn main(context: &Context, out: &mut Sink) -> Exit {
         .filter(is_wanted)
         .map(|&index| &context.config.updates[index]);
     let (asked, mute): (Vec<&Update>, Vec<&Update>) = updates
-        .filter(|update| update.unmatched.is_none())
+        .filter(|update| update.unmatched.is_none() && update.elsewhere.is_none())
         .partition(|update| update.outdated.is_some());
 
     let answers = runtime()?.block_on(async {
@@ -78,32 +79,40 @@ async fn ask_all<'a>(context: &Context<'_>, updates: &[&'a Update]) -> Vec<Answe
     let threads = Arc::new(Semaphore::new(
         context.config.settings.threads.min(Semaphore::MAX_PERMITS),
     ));
+    let mut folder = WarningsFolder::create();
     let start = |update: &&Update| {
         let (threads, unmet) = (threads.clone(), unmet_condition(&commands, update));
-        let command = commands.probe(update, update.outdated.as_deref().unwrap_or_default());
+        let mut command = commands.probe(update, update.outdated.as_deref().unwrap_or_default());
+        let warnings = folder.attach(std::slice::from_mut(&mut command));
+        let missing = update.environment.missing.clone();
         let limit = update.timeout.map_or(LIMIT, |timeout| timeout.min(LIMIT));
-        tokio::spawn(async move {
+        let task = tokio::spawn(async move {
             let _thread = threads.acquire().await;
-            match unmet.await {
-                Some(reason) => (true, Err(reason)),
-                None => (false, capture(&command, limit).await.answer()),
+            match (unmet.await, missing) {
+                (Some(reason), _) => (true, Err(reason)),
+                (None, Some(error)) => (false, Err(error)),
+                (None, None) => (false, capture(&command, limit).await.answer()),
             }
-        })
+        });
+        (task, warnings)
     };
     let tasks: Vec<_> = updates.iter().map(start).collect();
     let mut answers = Vec::new();
-    for (update, task) in updates.iter().zip(tasks) {
+    for (update, (task, warnings)) in updates.iter().zip(tasks) {
         if let Ok((skipped, result)) = task.await {
             let lines = result
                 .iter()
                 .flat_map(|output| output.lines())
                 .map(str::trim_end)
                 .filter(|line| !line.is_empty());
+            let mut findings = Findings::default();
+            findings.warn(&warnings.take());
             answers.push(Answer {
                 id: &update.id,
                 pending: lines.map(str::to_owned).collect(),
                 error: result.err(),
                 skipped,
+                warnings: findings.warnings(),
             });
         }
     }
@@ -118,6 +127,7 @@ fn describe(answers: &[Answer], mute: &[&Update], is_quiet: bool, out: &mut Sink
         pending,
         error,
         skipped,
+        warnings,
     } in answers
     {
         let verdict = match error {
@@ -130,6 +140,10 @@ fn describe(answers: &[Answer], mute: &[&Update], is_quiet: bool, out: &mut Sink
                 look.paint(Tone::Caution, "unknown"),
                 printable(error)
             ),
+            None if pending.is_empty() && !warnings.is_empty() => look.paint(
+                Tone::Caution,
+                format!("none pending, {}", text::count(warnings.len(), "warning")),
+            ),
             None if pending.is_empty() && is_quiet => continue,
             None if pending.is_empty() => look.paint(Tone::Good, "up to date"),
             None => look.paint(Tone::Active, format!("{} pending", pending.len())),
@@ -141,6 +155,7 @@ fn describe(answers: &[Answer], mute: &[&Update], is_quiet: bool, out: &mut Sink
         for line in pending {
             out.line(format!("    {}", printable(line)));
         }
+        report::warnings(warnings, Some("parallel-updater outdated --json"), out);
     }
     if !mute.is_empty() && !is_quiet {
         let ids: Vec<&str> = mute.iter().map(|update| update.id.as_str()).collect();

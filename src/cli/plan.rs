@@ -6,8 +6,8 @@ use serde_json::json;
 
 use super::Exit;
 use super::context::Context;
-use crate::config::{Action, Update};
-use crate::run::{Plan, Source};
+use crate::config::{Action, Stage, Update};
+use crate::run::{Options, Plan, Source};
 use crate::schedule::{Simulation, simulate};
 use crate::terminal::console::Stdin;
 use crate::text::{self, printable, shell_word};
@@ -75,10 +75,10 @@ fn describe(context: &Context, plan: &Plan, simulation: &Simulation, out: &mut S
     }
     for planned in &simulation.planned {
         let update = plan.updates[planned.node];
-        let commands = commands(update)
+        let commands = commands(update, context.config.settings.cleanup)
             .into_iter()
             .map(|line| printable(&line).into_owned());
-        let conditions = conditions(update, plan.options.yes)
+        let conditions = conditions(update, plan.options)
             .into_iter()
             .map(|line| look.paint(Tone::Faint, printable(&line)));
         for (index, line) in commands.chain(conditions).enumerate() {
@@ -134,26 +134,37 @@ fn describe(context: &Context, plan: &Plan, simulation: &Simulation, out: &mut S
     ));
 }
 
-fn commands(update: &Update) -> Vec<String> {
+/// A script's lines, each marked with its key unless that is `command`.
+fn lines(key: &str, steps: &[String]) -> Vec<String> {
+    let lines = steps.iter().flat_map(|step| step.trim().lines());
+    lines.map(|line| format!("{key}{line}")).collect()
+}
+
+fn commands(update: &Update, cleans: bool) -> Vec<String> {
     let quoted = |first: &str, rest: &[String]| {
-        let words = std::iter::once(first).chain(rest.iter().map(String::as_str));
+        let words =
+            std::iter::once(first).chain(rest.iter().chain(&update.args).map(String::as_str));
         words.map(shell_word).collect::<Vec<_>>().join(" ")
     };
-    match &update.action {
+    let main = match &update.action {
         Action::Program { exe, argv } => vec![quoted(exe, argv)],
-        Action::Steps(steps) => steps
-            .iter()
-            .flat_map(|step| step.trim().lines())
-            .map(str::to_owned)
-            .collect(),
+        Action::Steps(steps) => lines("", steps),
         Action::Library { path, symbol, argv } => {
             vec![format!("{symbol}() in {}", quoted(path, argv))]
         }
-    }
+    };
+    let cleanup = if cleans { &update.cleanup[..] } else { &[] };
+    [
+        lines("refresh: ", &update.refresh),
+        main,
+        lines("cleanup: ", cleanup),
+    ]
+    .concat()
 }
 
-/// What is judged only when its turn comes.
-fn conditions(update: &Update, yes: bool) -> Vec<String> {
+/// What is judged only when its turn comes, and what else shapes its run.
+fn conditions(update: &Update, options: &Options) -> Vec<String> {
+    let yes = options.says_yes(update);
     let mut lines: Vec<String> = update
         .requires
         .iter()
@@ -173,5 +184,12 @@ fn conditions(update: &Update, yes: bool) -> Vec<String> {
             .filter(|_| yes)
             .map(|flags| format!("($PU_YES is {flags})")),
     );
+    if matches!(update.action, Action::Steps(_)) && !update.args.is_empty() {
+        let words: Vec<_> = update.args.iter().map(|word| shell_word(word)).collect();
+        lines.push(format!(r#"("$@" is {})"#, words.join(" ")));
+    }
+    lines
+        .extend((update.stage != Stage::Middle).then(|| format!("(runs {})", update.stage.word())));
+    lines.extend(update.optional.then(|| "(optional)".to_owned()));
     lines
 }

@@ -5,6 +5,7 @@ use std::os::fd::AsFd;
 use std::time::Duration;
 
 use super::context::Context;
+use super::notices::{self, LostTools};
 use super::{Exit, SOMETHING_FAILED, detected, runtime};
 use crate::desktop::reboot;
 use crate::os::signals::Signals;
@@ -22,15 +23,15 @@ pub fn main(context: &Context, out: &mut Sink) -> Exit {
     let options = context.options(Stdin::detect());
     out.warn_of_closed_pipe();
     // No lock is taken to find that nothing is due, so that a login script costs next to nothing.
-    let plan = context.plan(&options, &Memory::load(&context.store))?;
+    let memory = Memory::load(&context.store);
+    let plan = context.plan(&options, &memory)?;
     if context.location.is_none() && context.config.updates.is_empty() {
         return Err(detected::nothing_found());
     }
     if plan.has_nothing_due() {
-        return nothing_due(context, &plan, out);
+        return nothing_due(context, &plan, memory, out);
     }
-    if context.location.is_none() && !context.flags.yes && !detected::ask_to_start(context, &plan)?
-    {
+    if context.location.is_none() && !options.yes && !detected::ask_to_start(context, &plan)? {
         return Ok(0);
     }
 
@@ -39,33 +40,48 @@ pub fn main(context: &Context, out: &mut Sink) -> Exit {
     let memory = context.memory();
     let plan = context.plan(&options, &memory)?;
     if plan.has_nothing_due() {
-        return nothing_due(context, &plan, out);
+        drop(lock);
+        return nothing_due(context, &plan, memory, out);
     }
     runtime()?.block_on(execute(context, &plan, memory, lock, out))
 }
 
-fn nothing_due(context: &Context, plan: &Plan, out: &mut Sink) -> Exit {
+fn nothing_due(context: &Context, plan: &Plan, mut memory: Memory, out: &mut Sink) -> Exit {
     let outcomes: Vec<_> = plan.settled.iter().flatten().cloned().collect();
+    let warnings = LostTools::find(context, plan, &mut memory).warnings(&outcomes);
+    if memory.is_behind()
+        && let Ok(_lock) = RunLock::take(&context.store)
+    {
+        // It is read again, since a whole run may have passed before the lock was had.
+        let mut memory = Memory::load(&context.store);
+        LostTools::find(context, plan, &mut memory);
+        let _ = memory.save(&context.store);
+    }
     if context.flags.json {
         let end = Some(End {
             duration: 0.0,
             signal: None,
             reboot: reboot::needed(),
+            warnings,
         });
         let config = context.store.config_name();
         out.write(json::run(&Run {
-            id: None,
             started: store::now(),
             config,
             outcomes,
             end,
-            is_under_way: false,
+            ..Run::default()
         }));
-    } else if !context.flags.quiet {
+        return Ok(0);
+    }
+    for warning in &warnings {
+        out.write(out.look.warning(warning));
+    }
+    if !context.flags.quiet {
         let lines = lines(context, plan, out.look);
-        outcomes
-            .iter()
-            .for_each(|outcome| out.write(lines.ended(outcome)));
+        for row in report::rows(&outcomes, &plan.updates) {
+            out.write(lines.ended(&row));
+        }
         let what = match outcomes.is_empty() {
             true if context.flags.failed && context.selects_some() => {
                 "Nothing selected failed last time"
@@ -82,12 +98,13 @@ fn nothing_due(context: &Context, plan: &Plan, out: &mut Sink) -> Exit {
 async fn execute(
     context: &Context<'_>,
     plan: &Plan<'_>,
-    memory: Memory,
+    mut memory: Memory,
     lock: Option<RunLock>,
     out: &mut Sink,
 ) -> Exit {
     let (flags, settings) = (context.flags, &context.config.settings);
     let mut signals = Signals::listen(plan.options.stdin == Stdin::Terminal)?;
+    let lost_tools = LostTools::find(context, plan, &mut memory);
     let mut recorder = RunRecorder::begin(&context.store, memory, plan);
     if let Some(lock) = &lock {
         lock.sign(recorder.id());
@@ -121,7 +138,10 @@ async fn execute(
         signal,
         mut chores,
     } = finished;
+    let mut warnings = lost_tools.warnings(&outcomes);
+    warnings.extend(notices::system_left_out(context));
     let end = End {
+        warnings,
         duration: duration.as_micros() as f64 / 1e6,
         signal,
         reboot: reboot::needed(),
@@ -144,14 +164,16 @@ async fn execute(
         config,
         outcomes,
         end: Some(end),
-        is_under_way: false,
+        optional: plan.optional_ids(),
+        ..Run::default()
     };
 
     Report {
         run: &run,
         settings,
         is_quiet: flags.quiet,
-        retry: &context.retry_command(),
+        updates: &plan.updates,
+        retry: recorder.has_kept_results().then(|| context.retry_command()),
     }
     .write(human);
     human.flush();

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::Exit;
 use super::context::Context;
-use crate::config::{Action, Update, detect};
+use crate::config::{Action, Update, catalog, detect};
 use crate::run::Commands;
 use crate::terminal::console::Stdin;
 use crate::text;
@@ -20,6 +20,7 @@ pub fn main(context: &Context, out: &mut Sink) -> Exit {
         .updates(&context.config.updates);
     let warnings: Vec<String> = updates
         .iter()
+        .filter(|update| update.elsewhere.is_none())
         .flat_map(|update| missing(&commands, update))
         .collect();
     if context.flags.json {
@@ -52,10 +53,7 @@ fn missing(commands: &Commands, update: &Update) -> Vec<String> {
             .requires
             .iter()
             .any(|requirement| requirement.program == name);
-        let is_found = commands
-            .program(update, name, &[])
-            .find(name.as_ref())
-            .is_some();
+        let is_found = commands.find(update, name).is_some();
         (!is_found && !is_expected).then(|| format!("program `{name}` was not found"))
     };
     let mut problems = Vec::new();
@@ -92,12 +90,63 @@ fn missing(commands: &Commands, update: &Update) -> Vec<String> {
             folder.display()
         ));
     }
+    problems.extend(update.environment.missing.clone());
+    problems.extend(lost_behind_sudo(update));
     problems.sort();
     problems.dedup();
     problems
         .iter()
         .map(|problem| format!("update `{}`: {problem}", update.id))
         .collect()
+}
+
+/// sudo starts its program with few variables, and says nothing of the rest.
+fn lost_behind_sudo(update: &Update) -> Vec<String> {
+    const KEPT: &str =
+        "PATH HOME TERM COLORTERM DISPLAY XAUTHORITY TZ LANG LANGUAGE LINGUAS LS_COLORS";
+    let script = match &update.action {
+        Action::Steps(steps) => [&update.refresh[..], steps].concat().join("\n"),
+        Action::Program { exe, argv } => format!("{exe} {}", argv.join(" ")),
+        Action::Library { .. } => return Vec::new(),
+    };
+    let words: Vec<&str> = script
+        .split(|c: char| c.is_whitespace() || ";&|(){}".contains(c))
+        .collect();
+    let is_sudo = |word: &str| word.ends_with("PU_SUDO") || word.rsplit('/').next() == Some("sudo");
+    let keeps_all =
+        |word: &str| word == "--preserve-env" || (!word.starts_with("--") && word.contains('E'));
+    let drops = |(at, word): (usize, &&str)| {
+        let mut options = words[at + 1..]
+            .iter()
+            .take_while(|word| word.starts_with('-'));
+        is_sudo(word) && !options.any(|option| keeps_all(option))
+    };
+    if !update.root || !words.iter().enumerate().any(drops) {
+        return Vec::new();
+    }
+    let preset = update
+        .preset
+        .and_then(catalog::find)
+        .map_or("", |preset| preset.definition);
+    let mentions = |text: &str, name: &str| {
+        text.split(|c: char| !c.is_alphanumeric() && c != '_')
+            .any(|word| word == name)
+    };
+    let is_lost = |name: &&str| {
+        let is_kept = KEPT.split(' ').any(|kept| kept == *name)
+            || name.starts_with("LC_")
+            || name.starts_with("SUDO_");
+        !is_kept && !mentions(&script, name) && !mentions(preset, name)
+    };
+    let environment = &update.environment;
+    let names = environment.from_file.iter().map(|(name, _)| name.as_str());
+    let names = names.chain(environment.inline.iter().map(|(name, _)| name.as_str()));
+    let warning = |name| {
+        format!(
+            r#"sudo will drop {name}; write `$PU_SUDO env {name}="${name}" PROGRAM`, or add it to env_keep in sudoers"#
+        )
+    };
+    names.filter(is_lost).map(warning).collect()
 }
 
 /// The program that a shell command starts with, where that is plain to see.

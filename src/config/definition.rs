@@ -4,13 +4,15 @@ use std::time::Duration;
 
 use toml::de::DeTable;
 
-use super::detect::Machine;
 use super::diagnostic::Span;
+use super::here::Here;
 use super::keys::{Keys, UpdateKeys};
-use super::model::Environment;
+use super::model::{Action, Input, LetGo, Settings, Update};
+use super::naming::named;
 use super::reader::Reader;
-use super::values::{Arguments, At, EnvFile, Kind, Many, Name, Node, Switch, Variables, normalize};
-use super::{Action, Input, LetGo, Settings, Update, catalog, preset};
+use super::reference::{Reference, Relation};
+use super::values::{At, Kind, Many, Name, Node, Switch, environment, normalize};
+use super::{action, catalog, preset};
 use crate::text;
 
 /// An update whose relations are still names, and whose `for_each` is not yet expanded.
@@ -21,41 +23,18 @@ pub struct Definition {
     pub for_each: Option<Vec<At<Name>>>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Relation {
-    Depends,
-    After,
-    Conflicts,
-}
-
-pub struct Reference {
-    pub relation: Relation,
-    pub name: String,
-    /// `None` when a preset made it: then it names a preset, which may be absent.
-    pub span: Option<Span>,
-}
-
-/// Looks at the machine once, and only for a config that uses presets.
-#[derive(Default)]
-pub struct Presets(Option<Machine>);
-
-impl Presets {
-    fn machine(&mut self) -> &Machine {
-        self.0.get_or_insert_with(Machine::current)
-    }
-}
-
 pub fn read(
     reader: &mut Reader,
     id: &str,
     span: Span,
     table: &DeTable,
     settings: &Settings,
-    presets: &mut Presets,
+    here: &mut Here,
 ) -> Definition {
     let keys = UpdateKeys::read(reader, table, |reader, key, span, node| {
         unknown_key(reader, id, key, span, node)
     });
+    let has_room = reader.has_room();
     // A misspelt one has its own error.
     let names_action = |key: &str| {
         let key = normalize(key);
@@ -63,7 +42,7 @@ pub fn read(
             .iter()
             .copied()
             .find(|name| *name == key)
-            .or_else(|| nearest_key(&key));
+            .or_else(|| has_room.then(|| nearest_key(&key))?);
         matches!(meant, Some("exe" | "command" | "library" | "preset"))
     };
     if !table.keys().any(|key| names_action(key.get_ref())) {
@@ -90,8 +69,9 @@ pub fn read(
     let preset = keys
         .preset
         .as_ref()
-        .and_then(|name| preset::find(reader, &name.value.0, &name.span));
-    build(reader, id, span, keys, preset, settings, presets)
+        .and_then(|name| preset::find(reader, &name.value.0, &name.span))
+        .filter(|preset| reader.spend(preset.definition.len(), &span).is_some());
+    build(reader, id, span, keys, preset, settings, here)
 }
 
 /// Adds each preset that applies to this machine, unless the file has it by name or by `preset`.
@@ -99,9 +79,9 @@ pub fn add_detected(
     reader: &mut Reader,
     definitions: &mut Vec<Definition>,
     settings: &Settings,
-    presets: &mut Presets,
+    here: &mut Here,
 ) {
-    for detection in presets.machine().detect() {
+    for detection in here.machine(&settings.environment).detect() {
         let name = detection.name;
         let defines = |definition: &Definition| {
             definition.update.preset == Some(name) || definition.update.id == name
@@ -115,7 +95,7 @@ pub fn add_detected(
                 UpdateKeys::default(),
                 preset,
                 settings,
-                presets,
+                here,
             ));
         }
     }
@@ -128,12 +108,17 @@ fn nearest_key(key: &str) -> Option<&'static str> {
         "cwd" | "dir" | "workdir" => Some("working_directory"),
         "needs" | "dependencies" => Some("depends"),
         "sudo" => Some("root"),
+        "host" | "hostnames" => Some("hostname"),
+        "ignore_failure" | "ignore_failures" | "allow_failure" => Some("optional"),
         key => text::nearest(key, UpdateKeys::NAMES.iter().copied()),
     }
 }
 
 fn unknown_key(reader: &mut Reader, id: &str, key: &str, span: Span, node: &Node) {
-    let near = nearest_key(&normalize(key));
+    let near = reader
+        .has_room()
+        .then(|| nearest_key(&normalize(key)))
+        .flatten();
     let finding = reader.error(span, format!("unknown key `{key}` in update `{id}`"));
     if node.get_ref().is_table() {
         finding.help(format!(
@@ -150,11 +135,11 @@ fn build(
     keys: UpdateKeys,
     preset: Option<catalog::Preset>,
     settings: &Settings,
-    presets: &mut Presets,
+    here: &mut Here,
 ) -> Definition {
     let mut references = Vec::new();
     if let Some(preset) = preset.filter(|_| keys.after.is_none()) {
-        for supplier in presets.machine().suppliers(preset.name) {
+        for supplier in here.machine(&settings.environment).suppliers(preset.name) {
             references.push(Reference {
                 relation: Relation::After,
                 name: supplier.to_owned(),
@@ -162,15 +147,15 @@ fn build(
             });
         }
     }
-    let has_own_command = keys.command.is_some();
+    let (has_own_command, has_own_items) = (keys.command.is_some(), keys.for_each.is_some());
     let mut keys = preset::merge(
         keys,
         preset.and_then(preset::keys).unwrap_or_default(),
         &mut references,
     );
-    let action = action(reader, &mut keys);
+    let action = action::take(reader, &mut keys);
     if let (Some(args), Action::Steps(steps)) = (&keys.args, &action) {
-        check_place_for(reader, args, steps, preset.filter(|_| !has_own_command));
+        action::check_place_for(reader, args, steps, preset.filter(|_| !has_own_command));
     }
     let kind = keys.kind.map_or(Kind::Default, |kind| kind.value);
     if (kind, keys.root) == (Kind::Paru, Some(false)) {
@@ -190,7 +175,44 @@ fn build(
             .and_then(|_| dirs::home_dir())
             .filter(|home| home.is_dir())
     };
-    let update = Update {
+    let is_due_at_times = keys.every.is_some() || keys.if_changed.is_some();
+    if let Some(backoff) = keys.backoff.as_ref().filter(|_| !is_due_at_times) {
+        reader
+            .error(
+                backoff.span.clone(),
+                "`backoff` needs `every` or `if_changed`",
+            )
+            .help("without them an update is always due");
+    }
+    if let Some(root) = keys
+        .for_each_root
+        .as_ref()
+        .filter(|_| keys.for_each.is_none())
+    {
+        reader.error(root.span.clone(), "`for_each_root` needs `for_each`");
+    }
+    if let (Some(preset), false, Some(Many(entries))) = (preset, has_own_items, &keys.for_each)
+        && entries.is_empty()
+    {
+        reader
+            .error(
+                span.clone(),
+                format!("preset `{}` needs `for_each`", preset.name),
+            )
+            .help(r#"name what it is to update, such as for_each = ["~/src/*/"]"#);
+    }
+    let os: Vec<_> = keys.os.map_or(Vec::new(), |names| {
+        names.0.iter().map(|name| name.to_lowercase()).collect()
+    });
+    let hostname = keys.hostname.map_or(Vec::new(), |patterns| patterns.0);
+    let mut when = settings.when.clone();
+    match keys.when {
+        Some(Many(own)) if own.is_empty() => when.clear(),
+        own => when.extend(own.into_iter().flat_map(|own| own.0)),
+    }
+    when.sort_unstable();
+    when.dedup();
+    let mut update = Update {
         id: id.to_owned(),
         preset: preset.map(|preset| preset.name),
         action,
@@ -199,7 +221,6 @@ fn build(
         repair: keys.repair.map_or(Vec::new(), |steps| steps.0),
         cleanup: keys.cleanup.map_or(Vec::new(), |steps| steps.0),
         shell: keys.shell.map_or(default_shell, |shell| shell.0),
-        environment: environment(keys.env_file, keys.environ),
         passthrough_environ: keys.passthrough_environ.unwrap_or(true),
         working_directory: keys
             .working_directory
@@ -232,7 +253,18 @@ fn build(
         on_failure: keys.on_failure.map(|hook| hook.0),
         requires: keys.requires.map_or(Vec::new(), |requires| requires.0),
         only_if: keys.only_if.map(|probe| probe.0),
+        elsewhere: here.rules_out(&os, &hostname),
+        os,
+        hostname,
+        when,
         every: keys.every,
+        if_changed: keys.if_changed.map_or(Vec::new(), |globs| globs.0),
+        backoff: (keys.backoff.map(|backoff| backoff.value))
+            .or(settings.backoff.filter(|_| is_due_at_times)),
+        stage: keys.stage.unwrap_or_default(),
+        optional: keys.optional.unwrap_or(false),
+        yes: keys.yes.or(settings.yes.then_some(true)),
+        for_each_root: keys.for_each_root.map(|name| name.value.0),
         confirm: match keys.confirm {
             None | Some(Switch::Off) => None,
             Some(Switch::On) => Some(format!("Run {id}?")),
@@ -244,113 +276,24 @@ fn build(
         ..Update::default()
     };
     let for_each = keys.for_each.map(|Many(entries)| entries);
+    update.environment = environment(reader, keys.env_file, keys.environ, || {
+        let ignores = |word: &String| {
+            !named(word, [&update].into_iter(), |it| it.names())
+                .items
+                .is_empty()
+        };
+        !update.enabled
+            || update.elsewhere.is_some()
+            || update.has_conditions()
+            || !update.when.is_empty()
+            || for_each.is_some()
+            || settings.ignore.iter().any(ignores)
+    });
     Definition {
         update,
         span,
         references,
         for_each,
-    }
-}
-
-pub fn environment(file: Option<EnvFile>, inline: Option<Variables>) -> Environment {
-    let (file, from_file) = file.map(|file| (file.path, file.variables)).unzip();
-    Environment {
-        file,
-        from_file: from_file.unwrap_or_default(),
-        inline: inline.map_or(Vec::new(), |variables| variables.0),
-    }
-}
-
-fn action(reader: &mut Reader, keys: &mut UpdateKeys) -> Action {
-    let mut given: Vec<(&str, &Span)> = Vec::new();
-    given.extend(keys.exe.as_ref().map(|exe| ("exe", &exe.span)));
-    given.extend(
-        keys.command
-            .as_ref()
-            .map(|command| ("command", &command.span)),
-    );
-    given.extend(
-        keys.library
-            .as_ref()
-            .map(|library| ("library", &library.span)),
-    );
-    given.sort_by_key(|(_, span)| span.start);
-    if let [(first, _), (second, span), ..] = given[..] {
-        let message = format!("`{first}` and `{second}` cannot both be set");
-        reader
-            .error(span.clone(), message)
-            .help("an update has one of `exe`, `command` and `library`");
-    }
-    if let (Some(symbol), [("exe" | "command", _)]) = (&keys.symbol, &given[..]) {
-        reader.error(symbol.span.clone(), "`symbol` needs `library`");
-    }
-    if let (Some(argv), [("command", _)]) = (&keys.argv, &given[..]) {
-        let help = "write the arguments in `command`, or use `exe`";
-        reader
-            .error(argv.span.clone(), "`argv` has no effect on a shell command")
-            .help(help);
-    }
-
-    let argv = keys.argv.take().map_or(Vec::new(), |argv| argv.value.0);
-    if let Some(exe) = keys.exe.take() {
-        Action::Program {
-            exe: reader.program(&exe.value.0),
-            argv,
-        }
-    } else if let Some(library) = keys.library.take() {
-        // A bare name is a file beside the config if there is one, else the loader's to find.
-        let beside = reader.path(&library.value.0);
-        let path = if beside.is_file() {
-            beside.to_string_lossy().into_owned()
-        } else {
-            reader.program(&library.value.0)
-        };
-        let symbol = keys
-            .symbol
-            .take()
-            .map_or("update".to_owned(), |symbol| symbol.value.0);
-        Action::Library { path, symbol, argv }
-    } else if let Some(At {
-        value: Many(steps),
-        span,
-    }) = keys.command.take()
-    {
-        if steps.is_empty() {
-            reader.error(span, "`command` cannot be an empty list");
-        }
-        Action::Steps(steps.into_iter().map(|step| step.0).collect())
-    } else {
-        Action::default()
-    }
-}
-
-/// Words that are dropped in silence could be the ones that hold a package back.
-fn check_place_for(
-    reader: &mut Reader,
-    args: &At<Arguments>,
-    steps: &[String],
-    preset: Option<catalog::Preset>,
-) {
-    let mentions = |word: &str| steps.iter().any(|step| step.contains(word));
-    if args.value.0.is_empty() || steps.is_empty() {
-        return;
-    }
-    match preset {
-        Some(catalog::Preset { name, .. }) if !mentions(r#""$@""#) => {
-            let message = format!("preset `{name}` has no place for `args`");
-            reader.error(args.span.clone(), message).help(format!(
-                "set `command` instead; `parallel-updater presets {name}` prints the preset's"
-            ));
-        }
-        None if !["$@", "$*", "$#", "$1", "${@", "${*", "${1", "argv", "ARGV"]
-            .into_iter()
-            .any(mentions) =>
-        {
-            reader
-                .warning(args.span.clone(), "`command` does not seem to use `args`")
-                .help(r#"write "$@" where they belong"#);
-        }
-        _ => {}
     }
 }
 

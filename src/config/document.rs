@@ -1,29 +1,25 @@
-//! The top of the file: its syntax, `[updater]`, and the tables that hold the updates.
+//! The top of the file: `[updater]`, and the tables that hold the updates.
 
 use std::collections::{HashMap, HashSet};
 use std::time::Duration;
 
-use toml::de::DeTable;
-
-use super::definition::{self, Definition, Presets};
+use super::definition::{self, Definition};
 use super::diagnostic::Span;
+use super::here::Here;
 use super::keys::{Keys, SettingKeys, UpdateKeys};
+use super::model::{MOST_UPDATES, Settings};
 use super::reader::Reader;
-use super::values::{Node, Switch, normalize};
-use super::{MOST_UPDATES, Settings};
+use super::syntax;
+use super::values::{Node, Switch, environment, normalize};
 use crate::text;
 
 /// `None` if the file is too broken, or too large, for its updates to be looked at.
 pub fn read(reader: &mut Reader) -> Option<(Settings, Vec<Definition>)> {
-    let (root, syntax_errors) = DeTable::parse_recoverable(reader.source);
-    if !syntax_errors.is_empty() {
-        report_syntax(reader, &syntax_errors);
-        return None;
-    }
+    let root = syntax::parse(reader)?;
 
     let mut setting_keys = None;
     let mut entries = Vec::new();
-    for (name, node) in root.get_ref() {
+    for (name, node) in &root {
         match (
             normalize(name.get_ref()).as_str(),
             node.get_ref().as_table(),
@@ -54,7 +50,7 @@ pub fn read(reader: &mut Reader) -> Option<(Settings, Vec<Definition>)> {
     }
 
     let settings = settings(setting_keys.unwrap_or_default(), reader);
-    let mut presets = Presets::default();
+    let mut here = Here::default();
     let mut ids = HashSet::with_capacity(entries.len());
     let mut definitions = Vec::with_capacity(entries.len());
     for (id, node) in entries {
@@ -68,12 +64,7 @@ pub fn read(reader: &mut Reader) -> Option<(Settings, Vec<Definition>)> {
                 .help(help);
         } else if let Some(table) = node.get_ref().as_table() {
             definitions.push(definition::read(
-                reader,
-                id,
-                span,
-                table,
-                &settings,
-                &mut presets,
+                reader, id, span, table, &settings, &mut here,
             ));
         } else {
             let help = "give each update a table of its own: [update.ID], then its keys";
@@ -84,7 +75,7 @@ pub fn read(reader: &mut Reader) -> Option<(Settings, Vec<Definition>)> {
     }
     warn_of_repeated_presets(reader, &definitions);
     if settings.detect {
-        definition::add_detected(reader, &mut definitions, &settings, &mut presets);
+        definition::add_detected(reader, &mut definitions, &settings, &mut here);
     }
     Some((settings, definitions))
 }
@@ -101,7 +92,7 @@ fn warn_of_repeated_presets(reader: &mut Reader, definitions: &[Definition]) {
     {
         let Some(preset) = update
             .preset
-            .filter(|_| update.enabled && for_each.is_none())
+            .filter(|_| update.enabled && update.elsewhere.is_none() && for_each.is_none())
         else {
             continue;
         };
@@ -121,7 +112,7 @@ fn warn_of_repeated_presets(reader: &mut Reader, definitions: &[Definition]) {
     }
 }
 
-fn settings(keys: SettingKeys, reader: &Reader) -> Settings {
+fn settings(keys: SettingKeys, reader: &mut Reader) -> Settings {
     Settings {
         threads: keys.threads.map_or(8, |threads| threads.0 as usize),
         output_states: keys.output_states.unwrap_or(true),
@@ -140,13 +131,17 @@ fn settings(keys: SettingKeys, reader: &Reader) -> Settings {
         shell: keys
             .shell
             .map_or_else(|| vec!["sh".to_owned(), "-c".to_owned()], |shell| shell.0),
-        environment: definition::environment(keys.env_file, keys.environ),
+        environment: environment(reader, keys.env_file, keys.environ, || false),
         notify: keys.notify.unwrap_or(true),
         on_input: keys.on_input.map(|hook| hook.0),
         on_done: keys.on_done.map(|hook| hook.0),
         keep_runs: keys.keep_runs.map_or(30, |runs| runs.0 as usize),
         inhibit_sleep: keys.inhibit_sleep.unwrap_or(true),
         detect: keys.detect.unwrap_or(false),
+        ignore: keys.ignore.map_or(Vec::new(), |names| names.0),
+        yes: keys.yes.unwrap_or(false),
+        when: keys.when.map_or(Vec::new(), |when| when.0),
+        backoff: keys.backoff,
     }
 }
 
@@ -158,7 +153,11 @@ fn unknown_setting(reader: &mut Reader, key: &str, span: Span, node: &Node) {
             .error(span, format!("unknown table `[updater.{key}]`"))
             .help(help);
     } else {
-        let near = text::nearest(&normalize(key), SettingKeys::NAMES.iter().copied());
+        let names = SettingKeys::NAMES
+            .iter()
+            .copied()
+            .filter(|_| reader.has_room());
+        let near = text::nearest(&normalize(key), names);
         reader
             .warning(span, format!("unknown key `{key}` in [updater] is ignored"))
             .suggest(near);
@@ -179,52 +178,6 @@ fn unknown_table(reader: &mut Reader, name: &str, span: Span, node: &Node) {
             finding.help("put it under [updater]");
         } else if UpdateKeys::NAMES.contains(&key.as_str()) {
             finding.help("put it under [update.ID]");
-        }
-    }
-}
-
-/// Reports the first error of each line: the others on it are usually its echoes.
-fn report_syntax(reader: &mut Reader, errors: &[toml::de::Error]) {
-    let source = reader.source;
-    let mut errors: Vec<_> = errors
-        .iter()
-        .map(|error| (error.span().unwrap_or(0..0), error.message()))
-        .collect();
-    errors.sort_by_key(|(span, _)| span.start);
-    let mut reported_up_to = None;
-    for (span, message) in errors {
-        if reported_up_to.is_some_and(|end| span.start <= end) {
-            continue;
-        }
-        let at = source.floor_char_boundary(span.start);
-        let start = source[..at].rfind('\n').map_or(0, |newline| newline + 1);
-        let end = source[at..]
-            .find('\n')
-            .map_or(source.len(), |newline| at + newline);
-        reported_up_to = Some(end);
-        let mark = |wanted: &[char]| {
-            let (offset, found) = source[start..end].match_indices(wanted).next()?;
-            Some(start + offset..start + offset + found.len())
-        };
-        if let Some(span) = mark(&['“', '”', '‘', '’', '„']) {
-            let help = "replace them with straight quotes (\"); word processors make this change";
-            reader
-                .error(span, "curly quotes are not TOML quotes")
-                .help(help);
-        } else if let Some(span) = mark(&['\u{a0}', '\u{200b}', '\u{202f}', '\u{3000}', '\u{feff}'])
-        {
-            let help = "replace it with a plain space; it often comes from copying a web page";
-            reader
-                .error(
-                    span,
-                    "a no-break or invisible space is not TOML white space",
-                )
-                .help(help);
-        } else if message.contains("duplicate key") {
-            let name = source.get(span.clone()).unwrap_or_default();
-            reader.error(span, format!("duplicate key: `{name}` is defined twice"));
-        } else {
-            reader.error(span, message);
         }
     }
 }

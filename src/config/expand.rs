@@ -3,24 +3,37 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use super::files::{Effort, Files, WILDCARDS};
+use super::model::{MOST_UPDATES, Unmatched, Update};
 use super::reader::Reader;
 use super::values::{At, Name};
-use super::{MOST_UPDATES, Unmatched, Update};
 use crate::text;
 
-const WILDCARDS: [char; 3] = ['*', '?', '['];
-
 /// Never empty: an entry with no items leaves one update that is skipped with the reason.
-pub fn expand(reader: &mut Reader, template: &Update, entries: &[At<Name>]) -> Vec<Update> {
-    let mut items = Vec::new();
-    let mut barren = Vec::new();
-    for entry in entries {
-        let found = matches(reader, entry);
+pub fn expand(
+    reader: &mut Reader,
+    template: &Update,
+    entries: &[At<Name>],
+    effort: &mut Effort,
+) -> Vec<Update> {
+    let (mut items, mut barren, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+    let weight = weight(template);
+    for entry in entries.iter().filter(|_| template.elsewhere.is_none()) {
+        let found = items_of(reader, entry, template.for_each_root.as_deref(), effort);
         if found.is_empty() {
             barren.push(entry.value.0.as_str());
         }
-        items.extend(found);
-        items.truncate(MOST_UPDATES + 1);
+        if reader
+            .spend(weight * found.len().clamp(1, MOST_UPDATES), &entry.span)
+            .is_none()
+        {
+            return vec![template.clone()];
+        }
+        items.extend(found.into_iter().filter(|item| seen.insert(item.0.clone())));
+        if items.len() > MOST_UPDATES {
+            items.truncate(MOST_UPDATES + 1);
+            break;
+        }
     }
     let reason = |patterns: &str| format!("for_each: nothing matches {patterns}");
     if items.is_empty() {
@@ -39,103 +52,85 @@ pub fn expand(reader: &mut Reader, template: &Update, entries: &[At<Name>]) -> V
         }];
     }
 
-    let member = |item: &str, unmatched| Update {
+    let barren = barren
+        .into_iter()
+        .filter(|pattern| seen.insert((*pattern).to_owned()));
+    items.extend(barren.map(|pattern| (pattern.to_owned(), Some(reason(pattern)))));
+    let has_siblings = items.iter().any(|(_, skip)| skip.is_none());
+    let member = |(item, skip): Item| Update {
         id: format!("{}:{item}", template.id),
         family: Some(template.id.clone()),
-        item: Some(item.to_owned()),
-        unmatched,
+        item: Some(item),
+        unmatched: skip.map(|reason| Unmatched {
+            reason,
+            has_siblings,
+        }),
         ..template.clone()
     };
-    let mut seen = HashSet::new();
-    let mut members: Vec<_> = items
-        .iter()
-        .filter(|item| seen.insert(item.as_str()))
-        .map(|item| member(item, None))
-        .collect();
-    for pattern in barren.into_iter().filter(|pattern| seen.insert(pattern)) {
-        members.push(member(
-            pattern,
-            Some(Unmatched {
-                reason: reason(pattern),
-                has_siblings: true,
-            }),
-        ));
-    }
-    members
+    items.into_iter().map(member).collect()
 }
 
-fn matches(reader: &mut Reader, entry: &At<Name>) -> Vec<String> {
+/// About the bytes of one copy. Its debug form holds all its text, whichever keys there are.
+fn weight(update: &Update) -> usize {
+    const PER_QUOTE: usize = 28;
+    let shown = format!("{update:?}");
+    shown.len() + PER_QUOTE * shown.matches('"').count()
+}
+
+/// An item, and why it is skipped if it is.
+type Item = (String, Option<String>);
+
+fn items_of(
+    reader: &mut Reader,
+    entry: &At<Name>,
+    marker: Option<&str>,
+    effort: &mut Effort,
+) -> Vec<Item> {
     let written = entry.value.0.as_str();
-    if !written.contains(WILDCARDS) {
-        let is_path =
-            written.starts_with("~/") || written.starts_with("./") || written.starts_with("../");
-        return vec![if is_path {
-            reader.program(written)
-        } else {
-            written.to_owned()
-        }];
-    }
-    let (folder, rest) = reader.anchor(written);
-    let folder = glob::Pattern::escape(&folder.to_string_lossy());
-    let pattern = Path::new(&folder).join(rest);
-    let options = glob::MatchOptions {
-        require_literal_leading_dot: false,
-        ..glob::MatchOptions::new()
+    let is_path = ["~/", "./", "../"]
+        .iter()
+        .any(|start| written.starts_with(start));
+    let paths = if written.contains(WILDCARDS) {
+        matches(reader, entry, effort)
+    } else if is_path || marker.is_some() {
+        vec![reader.path(written)]
+    } else {
+        return vec![(written.to_owned(), None)];
     };
-    match glob::glob_with(&pattern.to_string_lossy(), options) {
-        Ok(paths) => {
-            for path in unreadable_names(&pattern) {
-                let message = format!("{} is left out: its name is not UTF-8", text::path(&path));
-                reader.warning(entry.span.clone(), message);
-            }
-            // As in a shell, a wildcard leaves hidden names alone. The crate's own option for
-            // this panics on a name that is not UTF-8.
-            let literal: Vec<_> = pattern
-                .iter()
-                .filter(|part| part.as_encoded_bytes().starts_with(b"."))
-                .collect();
-            let hidden = |path: &PathBuf| {
-                path.iter()
-                    .filter(|part| part.as_encoded_bytes().starts_with(b"."))
-                    .count()
-            };
-            let visible = paths.flatten().filter(|path| hidden(path) <= literal.len());
-            visible
-                .take(MOST_UPDATES + 1)
-                .map(|path| path.to_string_lossy().into_owned())
-                .collect()
+    let item = |path: PathBuf| {
+        let (path, skip) = match marker.map(|marker| (marker, root_of(&path, marker))) {
+            None => (path, None),
+            Some((_, Some(root))) => (root, None),
+            Some(_) if !path.exists() => (path, Some("it does not exist".to_owned())),
+            Some((marker, None)) => (path, Some(format!("no {marker} in or above it"))),
+        };
+        if path.to_str().is_none() {
+            let message = format!("{} is left out: its name is not UTF-8", text::path(&path));
+            reader.warning(entry.span.clone(), message);
         }
-        Err(error) => {
-            let help = "write [*], [?] or [[] to match one of those characters";
-            reader
-                .error(
-                    entry.span.clone(),
-                    format!("bad glob in `for_each`: {}", error.msg),
-                )
-                .help(help);
-            Vec::new()
-        }
-    }
+        Some((path.into_os_string().into_string().ok()?, skip))
+    };
+    paths.into_iter().filter_map(item).collect()
 }
 
-/// What a wildcard of `pattern` would have matched, had the glob crate not passed it over.
-fn unreadable_names(pattern: &Path) -> Vec<PathBuf> {
-    let at_level = |level: &Path| {
-        let part = level
-            .file_name()?
-            .to_str()
-            .filter(|part| part.contains(WILDCARDS))?;
-        let part = glob::Pattern::new(part).ok()?;
-        let folders = glob::glob(level.parent()?.to_str()?).ok()?.flatten();
-        let entries = folders
-            .flat_map(|folder| folder.read_dir())
-            .flatten()
-            .flatten();
-        let is_lost = move |entry: &std::fs::DirEntry| {
-            let name = entry.file_name();
-            name.to_str().is_none() && part.matches(&name.to_string_lossy())
-        };
-        Some(entries.filter(is_lost).map(|entry| entry.path()))
-    };
-    pattern.ancestors().filter_map(at_level).flatten().collect()
+fn matches(reader: &mut Reader, entry: &At<Name>, effort: &mut Effort) -> Vec<PathBuf> {
+    let (folder, rest) = reader.anchor(&entry.value.0);
+    match Files::new(folder, rest).map(|files| files.find(effort)) {
+        Ok(Ok(paths)) => return paths,
+        Ok(Err(error)) => {
+            _ = reader.error(
+                entry.span.clone(),
+                format!("`for_each` is too wide: {error}"),
+            )
+        }
+        Err(error) => reader.bad_glob("for_each", entry.span.clone(), &error),
+    }
+    Vec::new()
+}
+
+/// The nearest folder that holds `marker`, at or above where `path` leads.
+fn root_of(path: &Path, marker: &str) -> Option<PathBuf> {
+    let real = path.canonicalize().ok()?;
+    let root = real.ancestors().find(|folder| folder.join(marker).exists());
+    root.map(Path::to_owned)
 }

@@ -6,13 +6,17 @@ use regex::Regex;
 use serde_json::{Map, Value as Json, json};
 use toml::de::DeTable;
 
+use super::catalog;
 use super::diagnostic::Span;
+use super::files::Files;
+use super::model::{Circumstance, Stage};
+use super::pattern::Pattern;
 use super::reader::Reader;
+use super::requirement::Requirement;
 use super::values::{
     Arguments, At, EnvFile, Kind, Labels, Many, Name, Node, Period, Script, Shell, Steps, Switch,
     Text, Value, Variables, Whole, normalize,
 };
-use super::{Pattern, Requirement, catalog};
 
 pub trait Keys: Default {
     const NAMES: &[&str];
@@ -122,6 +126,14 @@ keys! {
         inhibit_sleep: bool,
         /// Also run every detected preset that this file does not define. Default: false.
         detect: bool,
+        /// Ids, groups and presets to leave out, unless they are named on the command line.
+        ignore: Labels,
+        /// Run as under --yes. Default: false.
+        yes: bool,
+        /// Every update is skipped unless all of these hold.
+        when: Many<Circumstance>,
+        /// After a failure, an update with `every` or `if_changed` is not due again for this long.
+        backoff: Duration,
     }
 }
 
@@ -167,6 +179,10 @@ keys! {
         depends: Many<At<Name>>,
         /// Start only after these ended, however they ended.
         after: Many<At<Name>>,
+        /// "first": all others wait for it, and are blocked if it fails. "last": it waits for all others.
+        stage: Stage,
+        /// Its failure changes neither the exit code nor `ok`. Default: false.
+        optional: bool,
         /// Never run beside these.
         conflicts: Many<At<Name>>,
         /// Names of shared things, such as "dpkg": one holder at a time.
@@ -203,12 +219,26 @@ keys! {
         requires: Many<Requirement>,
         /// Skipped unless this shell command exits 0.
         only_if: Script,
+        /// Skipped unless one of these is "linux", "macos", or in ID or ID_LIKE of os-release.
+        os: Labels,
+        /// Globs: skipped unless one matches this machine's name.
+        hostname: Many<glob::Pattern>,
+        /// Skipped unless all of these hold, beside those of [updater]. An empty list drops those.
+        when: Many<Circumstance>,
+        /// Globs: not due unless these files' content differs from its last success.
+        if_changed: Many<Files>,
+        /// After a failure it is not due again for this long.
+        backoff: At<Duration>,
         /// Skipped while its last success is younger than this.
         every: Duration,
         /// Ask before running it: true, or the question's text.
         confirm: Switch<Text>,
         /// Globs or words: one update ID:item for each, with $PU_ITEM.
         for_each: Many<At<Name>>,
+        /// A name such as ".git": each item becomes the nearest folder, at or above it, that holds it.
+        for_each_root: At<Text>,
+        /// true: as under --yes. false: keeps its questions even under --yes.
+        yes: bool,
         /// The value of $PU_YES under --yes. Marks the update as one that asks.
         yes_flags: Many<String>,
         /// Shell command that prints `name version` lines, to report what changed.

@@ -3,11 +3,13 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::definition::{Definition, Reference, Relation};
+use super::definition::Definition;
 use super::diagnostic::Span;
 use super::expand::expand;
+use super::files::Effort;
+use super::model::{MOST_UPDATES, Update};
 use super::reader::Reader;
-use super::{MOST_UPDATES, Update};
+use super::reference::{Reference, Relation};
 use crate::text;
 
 /// Two large `for_each` entries that name each other multiply, and must not use up the memory.
@@ -29,6 +31,7 @@ struct Edge<'a> {
 pub fn link(definitions: Vec<Definition>, reader: &mut Reader) -> Vec<Update> {
     let mut updates = Vec::with_capacity(definitions.len());
     let mut entries = Vec::with_capacity(definitions.len());
+    let mut effort = Effort::default();
     for Definition {
         update,
         span,
@@ -38,7 +41,7 @@ pub fn link(definitions: Vec<Definition>, reader: &mut Reader) -> Vec<Update> {
     {
         let first = updates.len();
         match for_each {
-            Some(items) => updates.extend(expand(reader, &update, &items)),
+            Some(items) => updates.extend(expand(reader, &update, &items, &mut effort)),
             None => updates.push(update),
         }
         if updates.len() > MOST_UPDATES {
@@ -128,6 +131,7 @@ fn resolve<'a>(
                 return None;
             }
         }
+        leaving.retain(|edge| fits_stages(&updates[entry.members.start], edge, updates, reader));
         total += leaving.len() * entry.members.len();
         leaving.sort_by_key(|edge| (edge.to, edge.reference.relation as u8));
         leaving.dedup_by_key(|edge| (edge.to, edge.reference.relation));
@@ -138,6 +142,23 @@ fn resolve<'a>(
         }
     }
     Some(edges)
+}
+
+/// False for a wait on a later stage, which would never end. One that a preset made is just dropped.
+fn fits_stages(update: &Update, edge: &Edge, updates: &[Update], reader: &mut Reader) -> bool {
+    let (other, reference) = (&updates[edge.to], edge.reference);
+    let fits = other.stage <= update.stage || reference.relation == Relation::Conflicts;
+    if let (false, Some(span), true) = (fits, &reference.span, reader.has_room()) {
+        let (id, name) = (
+            update.family.as_ref().unwrap_or(&update.id),
+            &reference.name,
+        );
+        let message = format!("`{id}` cannot wait for `{name}`, whose `stage` is later");
+        reader
+            .error(span.clone(), message)
+            .help("give both the same `stage`");
+    }
+    fits
 }
 
 fn report_unknown(

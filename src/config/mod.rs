@@ -1,5 +1,7 @@
 //! Finds, decodes and checks the config file. Knows nothing of processes.
 
+mod action;
+mod caller;
 pub mod catalog;
 mod decode;
 mod definition;
@@ -8,30 +10,38 @@ mod diagnostic;
 mod document;
 mod dotenv;
 mod expand;
+mod files;
+mod here;
 mod keys;
 mod link;
 mod locate;
 mod model;
+mod naming;
 mod pattern;
 mod preset;
 mod reader;
+mod reference;
 mod render;
 mod requirement;
+mod syntax;
 mod values;
 
 use std::path::Path;
 
 pub use diagnostic::Diagnostics;
+pub use files::{Effort, Files};
+pub use here::hostname;
 pub use keys::schema;
-pub use locate::{LocateError, Location, base_folder, locate, user_file};
-pub use model::{Action, Config, Environment, Input, LetGo, Settings, Unmatched, Update};
+pub use locate::{
+    LocateError, Location, base_folder, become_root, hidden_by, locate, trusted, user_file,
+};
+pub use model::{Action, Circumstance, Config, Environment, Input, LetGo, Settings, Stage, Update};
+pub use naming::named;
 pub use pattern::Pattern;
-pub use render::resolved_table;
+pub use render::{resolved_table, resolved_text};
 pub use requirement::Requirement;
 
 use reader::Reader;
-
-const MOST_UPDATES: usize = 100_000;
 
 #[derive(Debug, thiserror::Error)]
 pub enum LoadError {

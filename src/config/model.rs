@@ -5,9 +5,13 @@ use std::time::Duration;
 
 use regex::Regex;
 
+use super::detect;
 use super::dotenv::Template;
+use super::files::Files;
 use super::pattern::Pattern;
 use super::requirement::Requirement;
+
+pub const MOST_UPDATES: usize = 100_000;
 
 #[derive(Debug)]
 pub struct Config {
@@ -39,6 +43,11 @@ pub struct Settings {
     pub keep_runs: usize,
     pub inhibit_sleep: bool,
     pub detect: bool,
+    pub ignore: Vec<String>,
+    /// This and the two below are already part of each update's own.
+    pub yes: bool,
+    pub when: Vec<Circumstance>,
+    pub backoff: Option<Duration>,
 }
 
 /// The variables that one table sets.
@@ -46,6 +55,8 @@ pub struct Settings {
 pub struct Environment {
     pub file: Option<PathBuf>,
     pub from_file: Vec<(String, Template)>,
+    /// The error, if `file` does not exist and the update was given the benefit of the doubt.
+    pub missing: Option<String>,
     /// Set over those from the file.
     pub inline: Vec<(String, String)>,
 }
@@ -56,6 +67,7 @@ pub struct Update {
     /// The id of the `for_each` entry that this update came from.
     pub family: Option<String>,
     pub item: Option<String>,
+    pub for_each_root: Option<String>,
     pub preset: Option<&'static str>,
     pub unmatched: Option<Unmatched>,
     pub action: Action,
@@ -75,6 +87,8 @@ pub struct Update {
     pub after: Vec<usize>,
     /// As written: the other side may not name this one.
     pub conflicts: Vec<usize>,
+    pub stage: Stage,
+    pub optional: bool,
     pub locks: Vec<String>,
     pub root: bool,
     pub input: Input,
@@ -90,9 +104,19 @@ pub struct Update {
     pub on_failure: Option<String>,
     pub requires: Vec<Requirement>,
     pub only_if: Option<String>,
+    pub os: Vec<String>,
+    pub hostname: Vec<glob::Pattern>,
+    /// Why those two rule this machine out, if they do.
+    pub elsewhere: Option<String>,
+    /// The cheapest to find out comes first.
+    pub when: Vec<Circumstance>,
     pub every: Option<Duration>,
+    pub if_changed: Vec<Files>,
+    pub backoff: Option<Duration>,
     /// The question to ask before running it.
     pub confirm: Option<String>,
+    /// `None` leaves it to the flag.
+    pub yes: Option<bool>,
     pub yes_flags: Option<String>,
     pub versions: Option<String>,
     pub outdated: Option<String>,
@@ -106,6 +130,62 @@ impl Update {
 
     pub fn has_conditions(&self) -> bool {
         !self.requires.is_empty() || self.only_if.is_some()
+    }
+
+    /// The program without which it would quietly not run.
+    pub fn tool(&self) -> Option<&str> {
+        let required = self.requires.first().map(|first| first.program.as_str());
+        required.or_else(|| detect::program_of(self.preset?))
+    }
+
+    /// All that `ignore` may call it.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let own = [Some(self.id.as_str()), self.family.as_deref(), self.preset];
+        own.into_iter()
+            .flatten()
+            .chain(self.groups.iter().map(String::as_str))
+    }
+
+    /// The id of the row that it shares with its siblings, while nothing has happened to it.
+    pub fn folded_family(&self) -> Option<&str> {
+        self.for_each_root.as_ref().and(self.family.as_deref())
+    }
+}
+
+/// Each stage starts when the one before it has ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stage {
+    First,
+    #[default]
+    Middle,
+    Last,
+}
+
+impl Stage {
+    pub const fn word(self) -> &'static str {
+        match self {
+            Self::First => "first",
+            Self::Middle => "default",
+            Self::Last => "last",
+        }
+    }
+}
+
+/// An entry of `when`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Circumstance {
+    Online,
+    AcPower,
+    Unmetered,
+}
+
+impl Circumstance {
+    pub const fn word(self) -> &'static str {
+        match self {
+            Self::Online => "online",
+            Self::AcPower => "ac-power",
+            Self::Unmetered => "unmetered",
+        }
     }
 }
 

@@ -5,10 +5,10 @@ use std::path::Path;
 use toml::de::DeTable;
 
 use super::catalog;
-use super::definition::{Reference, Relation};
 use super::diagnostic::Span;
 use super::keys::{Keys, UpdateKeys};
 use super::reader::Reader;
+use super::reference::{Reference, Relation};
 use super::values::{At, Name};
 use crate::text;
 

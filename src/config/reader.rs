@@ -4,12 +4,17 @@ use std::path::{Path, PathBuf};
 
 use super::diagnostic::{Finding, MOST_SHOWN, Span};
 
+/// What a config may grow to, in bytes, through presets, dotenv files, regexes and `for_each`.
+const MOST_MEMORY: usize = 512 << 20;
+
 pub struct Reader<'a> {
     pub source: &'a str,
     /// A test checks the presets, so a costly check need not be made of them again.
     pub is_preset: bool,
     folder: &'a Path,
     findings: Vec<Finding>,
+    /// `None` once it has run out.
+    memory_left: Option<usize>,
 }
 
 impl<'a> Reader<'a> {
@@ -19,6 +24,7 @@ impl<'a> Reader<'a> {
             is_preset: false,
             folder,
             findings: Vec::new(),
+            memory_left: Some(MOST_MEMORY),
         }
     }
 
@@ -35,6 +41,24 @@ impl<'a> Reader<'a> {
         let finding = self.error(span, message);
         finding.is_error = false;
         finding
+    }
+
+    pub fn bad_glob(&mut self, key: &str, span: Span, error: &glob::PatternError) {
+        self.error(span, format!("bad glob in `{key}`: {}", error.msg))
+            .help("write [*], [?] or [[] to match one of those characters");
+    }
+
+    /// Call this before using that many bytes for what is at `span`. `None` if they cannot be had.
+    pub fn spend(&mut self, bytes: usize, span: &Span) -> Option<()> {
+        self.memory_left = self.memory_left?.checked_sub(bytes);
+        if self.memory_left.is_none() {
+            self.error(
+                span.clone(),
+                "with this, the config would grow past the limit of 512 MiB",
+            )
+            .help("each update has its own copy of its commands, variables and regexes");
+        }
+        self.memory_left.map(drop)
     }
 
     pub fn finding_count(&self) -> usize {

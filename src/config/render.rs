@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use toml::{Table, Value};
 
-use super::model::Environment;
-use super::{Action, Config, Input, LetGo, Settings, Update};
+use super::model::{Action, Config, Environment, Input, LetGo, Settings, Stage, Update};
+use crate::text;
 
 /// The settings, and the updates at `indexes`.
 pub fn resolved_table(config: &Config, indexes: &[usize]) -> Table {
@@ -17,6 +17,46 @@ pub fn resolved_table(config: &Config, indexes: &[usize]) -> Table {
     root.set("updater", settings(&config.settings));
     root.set("update", updates);
     root.0
+}
+
+/// What [`resolved_table`] gave, as text that cannot steer a terminal. The `toml` crate would
+/// leave some control characters as they are; JSON's way of quoting is also TOML's.
+pub fn resolved_text(root: &Table) -> String {
+    let quoted = |value: &Value| text::escape_in_json(serde_json::json!(value).to_string());
+    let updates = root
+        .get("update")
+        .and_then(Value::as_table)
+        .into_iter()
+        .flatten();
+    let heading = |id: &str| {
+        let is_bare = id
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
+        format!(
+            "update.{}",
+            if is_bare {
+                id.to_owned()
+            } else {
+                quoted(&id.into())
+            }
+        )
+    };
+    let tables = (root
+        .get("updater")
+        .map(|table| ("updater".to_owned(), table))
+        .into_iter())
+    .chain(updates.map(|(id, table)| (heading(id), table)));
+    let mut out = String::new();
+    for (heading, table) in tables {
+        out += &format!("\n[{heading}]\n");
+        for (key, value) in table.as_table().into_iter().flatten() {
+            let plain = value.to_string();
+            let is_safe =
+                !plain.contains(|c| text::steers_terminal(c) && !matches!(c, '\n' | '\t'));
+            out += &format!("{key} = {}\n", if is_safe { plain } else { quoted(value) });
+        }
+    }
+    out
 }
 
 #[derive(Default)]
@@ -80,6 +120,10 @@ fn settings(settings: &Settings) -> Table {
     table.set("keep_runs", settings.keep_runs as i64);
     table.set("inhibit_sleep", settings.inhibit_sleep);
     table.set("detect", settings.detect);
+    table.list("ignore", settings.ignore.clone());
+    table.set("yes", settings.yes);
+    table.list("when", settings.when.iter().map(|it| it.word()));
+    table.time("backoff", settings.backoff);
     table.0
 }
 
@@ -122,6 +166,10 @@ fn update(update: &Update, config: &Config) -> Table {
     table.list("depends", ids(&update.depends));
     table.list("after", ids(&update.after));
     table.list("conflicts", ids(&update.conflicts));
+    if update.stage != Stage::Middle {
+        table.set("stage", update.stage.word());
+    }
+    table.set("optional", update.optional);
     table.list("locks", update.locks.clone());
     table.set("root", update.root);
     match &update.input {
@@ -157,7 +205,23 @@ fn update(update: &Update, config: &Config) -> Table {
     table.text("on_failure", update.on_failure.as_ref());
     table.list("requires", update.requires.iter().map(ToString::to_string));
     table.text("only_if", update.only_if.as_ref());
+    table.list("os", update.os.clone());
+    table.list("hostname", update.hostname.iter().map(ToString::to_string));
+    if update.when != config.settings.when {
+        table.set(
+            "when",
+            Vec::from_iter(update.when.iter().map(|it| it.word())),
+        );
+    }
     table.time("every", update.every);
+    table.list(
+        "if_changed",
+        update.if_changed.iter().map(ToString::to_string),
+    );
+    table.time("backoff", update.backoff);
+    if let Some(yes) = update.yes {
+        table.set("yes", yes);
+    }
     table.text("confirm", update.confirm.as_ref());
     table.text("yes_flags", update.yes_flags.as_ref());
     table.text("versions", update.versions.as_ref());

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 pub use select::{SelectError, Selection, Selector};
 
-use crate::config::Update;
+use crate::config::{Stage, Update};
 
 /// An update's position among the selected ones, which are in file order.
 pub type NodeId = usize;
@@ -30,6 +30,10 @@ pub struct Node {
     pub conflicts: Vec<NodeId>,
     pub locks: Vec<LockId>,
     pub priority: i64,
+    /// It also waits for every node of an earlier stage. No link leads to a later one.
+    pub stage: Stage,
+    /// If it is left unmet, no node of a later stage starts.
+    pub blocks_later: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -71,6 +75,8 @@ impl Graph {
                 nodes[other].conflicts.push(node);
             }
             nodes[node].priority = update.priority;
+            nodes[node].stage = update.stage;
+            nodes[node].blocks_later = update.stage == Stage::First && !update.optional;
             let locks = &mut nodes[node].locks;
             locks.extend(update.root.then_some(ROOT_LOCK));
             locks.extend(takes_input_lock(update).then_some(INPUT_LOCK));
@@ -104,6 +110,7 @@ impl Graph {
                 }
             }
         }
+        order.sort_by_key(|&node| self.nodes[node].stage);
         order
     }
 }

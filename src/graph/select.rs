@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::config::Update;
+use crate::config::{self, Config, Update};
 use crate::text::{self, printable};
 
 pub struct Selector<'a> {
@@ -60,7 +60,20 @@ impl Scope {
 }
 
 impl Selector<'_> {
+    /// Leaves out what the config itself ignores, too.
+    pub fn select_in(&self, config: &Config) -> Result<Selection, SelectError> {
+        self.select_without(&config.updates, &config.settings.ignore)
+    }
+
     pub fn select(&self, updates: &[Update]) -> Result<Selection, SelectError> {
+        self.select_without(updates, &[])
+    }
+
+    fn select_without(
+        &self,
+        updates: &[Update],
+        unless_named: &[String],
+    ) -> Result<Selection, SelectError> {
         let mut named = HashSet::new();
         let mut pending = Vec::new();
         for word in self.ids {
@@ -80,6 +93,17 @@ impl Selector<'_> {
             pending.extend(0..updates.len());
         }
         let mut ignored = vec![false; updates.len()];
+        let is_asked_for = |word: &str| {
+            let mut groups = self.groups.iter();
+            groups.any(|given| given == word || given.split(',').any(|part| part.trim() == word))
+        };
+        for word in unless_named.iter().filter(|word| !is_asked_for(word)) {
+            for index in
+                config::named(word, 0..updates.len(), |&index| updates[index].names()).items
+            {
+                ignored[index] = !named.contains(&index);
+            }
+        }
         for word in self.ignore {
             for (index, _) in find(updates, word, Scope::Both)? {
                 ignored[index] = true;
@@ -103,19 +127,16 @@ impl Selector<'_> {
 }
 
 /// The updates that `word` stands for, and whether each matched exactly. A name may itself hold
-/// commas or glob characters, so the plainest reading that matches wins.
+/// commas, so they part names only where the whole is none.
 fn find(updates: &[Update], word: &str, scope: Scope) -> Result<Vec<(usize, bool)>, SelectError> {
-    let matching = |test: &dyn Fn(&str) -> bool, is_exact| -> Vec<_> {
-        let hits = (0..updates.len()).filter(|&index| scope.names(&updates[index]).any(test));
-        hits.map(|index| (index, is_exact)).collect()
-    };
-    let mut found = matching(&|name| name == word, true);
-    if found.is_empty() && scope != Scope::Groups {
-        found = matching(&|name| text::abbreviates(word, name), true);
-    }
-    if let (true, Ok(pattern)) = (found.is_empty(), glob::Pattern::new(word)) {
-        found = matching(&|name| pattern.matches(name), false);
-    }
+    let whole = config::named(word, 0..updates.len(), |&index| {
+        scope.names(&updates[index])
+    });
+    let mut found: Vec<_> = whole
+        .items
+        .iter()
+        .map(|&index| (index, whole.is_exact))
+        .collect();
     if found.is_empty() && word.contains(',') {
         for part in word
             .split(',')

@@ -1,8 +1,9 @@
 //! Turns updates, probes and hooks into commands, with their environment.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
-use super::Options;
+use super::options::Options;
 use crate::config::{Action, Environment, Input, Settings, Update};
 use crate::process::{Command, library};
 use crate::root::Sudo;
@@ -103,6 +104,11 @@ impl<'a> Commands<'a> {
         self.for_update(Command::new(program, args), update, false)
     }
 
+    /// Where the update would find a program.
+    pub fn find(&self, update: &Update, program: &str) -> Option<PathBuf> {
+        self.program(update, program, &[]).find(program.as_ref())
+    }
+
     /// A hook of `[updater]`.
     pub fn hook(
         &self,
@@ -124,11 +130,13 @@ impl<'a> Commands<'a> {
     }
 
     fn for_update(&self, mut command: Command, update: &Update, may_prompt: bool) -> Command {
-        let yes = update.yes_flags.clone().filter(|_| self.options.yes);
+        let says_yes = self.options.says_yes(update);
+        let yes = update.yes_flags.clone().filter(|_| says_yes);
         let ours = [
             ("PU_ID", update.id.clone()),
             ("PU_SUDO", self.sudo_prefix(may_prompt)),
             ("PU_YES", yes.unwrap_or_default()),
+            ("PU_ASSUME_YES", if says_yes { "1" } else { "" }.to_owned()),
             // Until a `WarningsFile` is attached, so that a script can always append.
             ("PU_WARNINGS", "/dev/null".to_owned()),
         ];

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::Commands;
+use super::commands::Commands;
 use crate::config::{Requirement, Update};
 use crate::process::probe::capture;
 use crate::process::{Command, Exit};
@@ -26,6 +26,7 @@ pub fn unmet_condition(
         .only_if
         .as_ref()
         .map(|script| commands.probe(update, script));
+    let is_preset = update.preset.is_some();
     async move {
         for (requirement, command) in requirements {
             if let Some(reason) = unmet_requirement(&requirement, command, limit).await {
@@ -33,7 +34,9 @@ pub fn unmet_condition(
             }
         }
         let failure = capture(&only_if?, limit).await.answer().err()?;
-        Some(format!("only_if: {failure}"))
+        // Whoever chose a preset has not seen its `only_if`, and wants only what it says.
+        let said = failure.strip_prefix("exit code 1: ").filter(|_| is_preset);
+        Some(said.map_or_else(|| format!("only_if: {failure}"), str::to_owned))
     }
 }
 

@@ -5,6 +5,9 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::changes::Change;
+use crate::schedule::Ending;
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum State {
@@ -33,15 +36,6 @@ impl fmt::Display for State {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Change {
-    pub name: String,
-    /// `None` for something added.
-    pub from: Option<String>,
-    /// `None` for something removed.
-    pub to: Option<String>,
-}
-
 /// Times are seconds, from the run's beginning where they are points in time.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Outcome {
@@ -66,6 +60,9 @@ pub struct Outcome {
     /// What its last try left undone, or wants looked at.
     #[serde(default)]
     pub warnings: Vec<String>,
+    /// Its `repair` ran.
+    #[serde(default)]
+    pub repaired: bool,
     #[serde(skip)]
     pub extra: Extra,
 }
@@ -81,8 +78,10 @@ pub struct Extra {
     pub measured: Option<Duration>,
     /// Whether it asked anything, if it had the chance to.
     pub asked: Option<bool>,
-    /// Disabled or not due, which says nothing new about it.
+    /// It was skipped for a reason that says nothing new about it.
     pub is_dormant: bool,
+    /// It was skipped, and what depends on it runs all the same.
+    pub counts_as_met: bool,
 }
 
 impl Outcome {
@@ -102,8 +101,39 @@ impl Outcome {
             changes: Vec::new(),
             changes_error: None,
             warnings: Vec::new(),
+            repaired: false,
             extra: Extra::default(),
         }
+    }
+
+    /// Skipped, and so is what depends on it. How it last ended stays known.
+    pub fn put_off(id: &str, reason: impl Into<String>) -> Self {
+        let mut outcome = Self::unstarted(id, State::Skipped, reason);
+        outcome.extra.is_dormant = true;
+        outcome
+    }
+
+    pub fn not_due(id: &str, reason: impl Into<String>) -> Self {
+        let mut outcome = Self::put_off(id, reason);
+        outcome.extra.counts_as_met = true;
+        outcome
+    }
+
+    pub fn ending(&self) -> Ending {
+        match self.state {
+            State::Success => Ending::Met,
+            State::Skipped if self.extra.counts_as_met => Ending::Met,
+            State::Skipped => Ending::Skipped,
+            State::Failed | State::Cancelled | State::Blocked => Ending::Unmet,
+        }
+    }
+
+    /// There is nothing to tell of it but its state.
+    pub fn is_eventless(&self) -> bool {
+        self.state.is_ok()
+            && self.changes.is_empty()
+            && self.changes_error.is_none()
+            && self.warnings.is_empty()
     }
 }
 

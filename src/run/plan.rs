@@ -1,35 +1,27 @@
 //! All that is known before a run starts: what will not run, how long the rest should take, and
 //! in which order. A run and `plan` share it.
 
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Outcome, State, Who};
+use super::Who;
+use super::commands::Commands;
+use super::conditions::unmet_condition;
+pub use super::due::Past;
+use super::due::{Case, Due, UNCHANGED};
+pub use super::options::Options;
+use super::outcome::{Outcome, State};
+use super::watch::Watch;
 use crate::config::{Config, Input, LetGo, Update};
-use crate::graph::{Graph, NodeId, Selection};
-use crate::schedule::{self, Ending, Forecast, Ranking, Stranded};
+use crate::graph::{Graph, Link, NodeId, Selection};
+use crate::schedule::{self, Ending, Forecast, Ranking};
 use crate::terminal::console::Stdin;
-use crate::text;
 
 /// For an update that has neither been measured nor has an `estimate`.
 const GUESS: Duration = Duration::from_secs(10);
 /// How long an update that lets go of the input lock is expected to hold it.
 const HOLDS_INPUT_FOR: Duration = Duration::from_secs(1);
-
-pub struct Options {
-    pub stdin: Stdin,
-    pub yes: bool,
-    pub force: bool,
-    pub fail_fast: bool,
-    pub variables: Vec<(String, String)>,
-}
-
-/// What earlier runs know of an update.
-#[derive(Clone, Copy, Default)]
-pub struct Past {
-    pub since_success: Option<Duration>,
-    pub duration: Option<Duration>,
-    pub asks: bool,
-}
 
 /// Where an expected duration comes from.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,6 +42,10 @@ pub struct Plan<'a> {
     /// The outcome of each update that is known not to run.
     pub settled: Vec<Option<Outcome>>,
     pub ranking: Ranking,
+    #[allow(dead_code)]
+    pub needs_repair: Vec<bool>,
+    /// Of the updates that have `if_changed`.
+    pub watches: HashMap<NodeId, Arc<Watch>>,
 }
 
 impl<'a> Plan<'a> {
@@ -63,61 +59,54 @@ impl<'a> Plan<'a> {
             options.takes_input_lock(update)
         });
         let updates = selection.updates(&config.updates);
-        let (mut forecasts, mut sources, mut settled) = (Vec::new(), Vec::new(), Vec::new());
-        for (update, index) in updates.iter().zip(&selection.indexes) {
-            let past = past(update);
-            let (outcome, ending) =
-                settle(update, selection.named.contains(index), past, options).unzip();
-            let (duration, source) = match (past.duration, update.estimate) {
-                (Some(measured), _) => (measured, Source::Measured),
-                (None, Some(estimate)) => (estimate, Source::Estimate),
-                (None, None) => (GUESS, Source::Guess),
-            };
-            let keeps_input = matches!(
-                update.input,
-                Input::Held {
-                    let_go: LetGo::AtEnd,
-                    until: None,
-                    ..
-                }
-            );
-            let lets_go = options.stdin == Stdin::Terminal
-                && options.takes_input_lock(update)
-                && !keeps_input;
-            let is_answered = options.yes && update.yes_flags.is_some();
-            forecasts.push(Forecast {
-                duration,
-                asks: !is_answered && (past.asks || update.is_declared_to_ask()),
-                lets_go_after: lets_go.then_some(HOLDS_INPUT_FOR),
-                settled: ending,
-            });
-            sources.push(source);
-            settled.push(outcome);
-        }
-
+        let pasts: Vec<Past> = updates.iter().map(|update| past(update)).collect();
+        let mut settled: Vec<Option<Outcome>> = vec![None; updates.len()];
+        let mut watches = HashMap::new();
+        // The earliest stage in which something runs, and a first update that is already unmet.
+        let (mut work_begins, mut blocker) = (None, None);
         for node in graph.topological_order() {
-            let strands = |link: &crate::graph::Link| {
-                let ending = forecasts[link.node]
-                    .settled
-                    .filter(|&ending| link.needs_success && ending != Ending::Met)?;
-                Some(Stranded {
-                    node,
-                    dependency: link.node,
-                    ending,
-                })
+            let (update, relations) = (updates[node], &graph.nodes[node]);
+            let case = Case {
+                update,
+                options,
+                past: pasts[node],
+                is_named: selection.named.contains(&selection.indexes[node]),
+                follows_work: work_begins.is_some_and(|stage| stage < update.stage)
+                    || relations
+                        .waits_for
+                        .iter()
+                        .any(|link| settled[link.node].is_none()),
             };
-            let stranded = graph.nodes[node]
-                .waits_for
-                .iter()
-                .filter_map(strands)
-                .max_by_key(|one| one.ending == Ending::Unmet);
-            if let (None, Some(stranded)) = (&settled[node], stranded)
-                && let Some(cause) = &settled[stranded.dependency]
-            {
-                settled[node] = Some(stranded_outcome(&updates[node].id, cause));
-                forecasts[node].settled = Some(stranded.ending);
+            let unless = match case.judge() {
+                Due::No(outcome) => {
+                    settled[node] = Some(*outcome);
+                    None
+                }
+                Due::IfChanged => pasts[node].digest,
+                Due::Yes => None,
+            };
+            if settled[node].is_none() {
+                let needed = relations.waits_for.iter().filter(|link| link.needs_success);
+                let blocker = blocker.filter(|&first: &NodeId| updates[first].stage < update.stage);
+                let causes = needed.map(|link: &Link| link.node).chain(blocker);
+                settled[node] = causes
+                    .filter_map(|other| settled[other].as_ref())
+                    .filter(|cause| cause.ending() != Ending::Met)
+                    .max_by_key(|cause| cause.ending() == Ending::Unmet)
+                    .map(|cause| stranded_outcome(&update.id, cause));
+            }
+            match settled[node].as_ref().map(Outcome::ending) {
+                None => work_begins = work_begins.or(Some(update.stage)),
+                Some(Ending::Unmet) if relations.blocks_later => blocker = Some(node),
+                Some(_) => {}
+            }
+            if !update.if_changed.is_empty() {
+                watches.insert(node, Arc::new(Watch::new(&update.if_changed, unless)));
             }
         }
+        let (forecasts, sources): (Vec<_>, _) = (0..updates.len())
+            .map(|node| forecast(updates[node], pasts[node], settled[node].as_ref(), options))
+            .unzip();
         let ranking = schedule::rank(&graph, config.settings.threads, &forecasts);
         Self {
             config,
@@ -128,7 +117,51 @@ impl<'a> Plan<'a> {
             sources,
             settled,
             ranking,
+            needs_repair: pasts.iter().map(|past| past.needs_repair).collect(),
+            watches,
         }
+    }
+
+    #[allow(dead_code)]
+    pub fn has_conditions(&self, node: NodeId) -> bool {
+        let update = self.updates[node];
+        update.has_conditions()
+            || update.environment.missing.is_some()
+            || self.watches.contains_key(&node)
+    }
+
+    /// How the update ends, if at its turn it is found that it is not to start. Nothing is judged
+    /// until the future runs.
+    #[allow(dead_code)]
+    pub fn conditions(
+        &self,
+        commands: &Commands,
+        node: NodeId,
+    ) -> impl Future<Output = Option<Outcome>> + Send + use<> {
+        let update = self.updates[node];
+        let (id, missing) = (update.id.clone(), update.environment.missing.clone());
+        let (unmet, watch) = (
+            unmet_condition(commands, update),
+            self.watches.get(&node).cloned(),
+        );
+        async move {
+            if let Some(reason) = unmet.await {
+                return Some(Outcome::unstarted(&id, State::Skipped, reason));
+            }
+            if let Some(reason) = missing {
+                return Some(Outcome::unstarted(&id, State::Failed, reason));
+            }
+            let watch = watch?;
+            let is_due = tokio::task::spawn_blocking(move || watch.begin())
+                .await
+                .ok()?;
+            (!is_due).then(|| Outcome::not_due(&id, UNCHANGED))
+        }
+    }
+
+    pub fn optional_ids(&self) -> HashSet<String> {
+        let optional = self.updates.iter().filter(|update| update.optional);
+        optional.map(|update| update.id.clone()).collect()
     }
 
     pub fn to_run(&self) -> impl Iterator<Item = NodeId> {
@@ -148,17 +181,35 @@ impl<'a> Plan<'a> {
     }
 }
 
-impl Options {
-    pub(super) fn takes_input_lock(&self, update: &Update) -> bool {
-        match (&update.input, self.stdin) {
-            // An update whose questions `--yes` answers would hold the keyboard for nothing.
-            (Input::Held { reads_stdin, .. }, Stdin::Terminal) => {
-                *reads_stdin || !self.yes || update.yes_flags.is_none()
-            }
-            (Input::Held { reads_stdin, .. }, Stdin::Data) => *reads_stdin,
-            _ => false,
+fn forecast(
+    update: &Update,
+    past: Past,
+    settled: Option<&Outcome>,
+    options: &Options,
+) -> (Forecast, Source) {
+    let (duration, source) = match (past.duration, update.estimate) {
+        (Some(measured), _) => (measured, Source::Measured),
+        (None, Some(estimate)) => (estimate, Source::Estimate),
+        (None, None) => (GUESS, Source::Guess),
+    };
+    let keeps_input = matches!(
+        update.input,
+        Input::Held {
+            let_go: LetGo::AtEnd,
+            until: None,
+            ..
         }
-    }
+    );
+    let lets_go =
+        options.stdin == Stdin::Terminal && options.takes_input_lock(update) && !keeps_input;
+    let is_answered = options.says_yes(update) && update.yes_flags.is_some();
+    let forecast = Forecast {
+        duration,
+        asks: !is_answered && (past.asks || update.is_declared_to_ask()),
+        lets_go_after: lets_go.then_some(HOLDS_INPUT_FOR),
+        settled: settled.map(Outcome::ending),
+    };
+    (forecast, source)
 }
 
 /// The outcome of an update whose dependency ended as `cause` did.
@@ -169,50 +220,8 @@ pub(super) fn stranded_outcome(id: &str, cause: &Outcome) -> Outcome {
         State::Blocked => (State::Blocked, "was blocked"),
         State::Failed | State::Success => (State::Blocked, "failed"),
     };
-    Outcome::unstarted(id, state, format!("depends on {}, which {what}", cause.id))
-}
-
-fn settle(
-    update: &Update,
-    is_named: bool,
-    past: Past,
-    options: &Options,
-) -> Option<(Outcome, Ending)> {
-    let dormant = |reason: String| {
-        let mut outcome = Outcome::unstarted(&update.id, State::Skipped, reason);
-        outcome.extra.is_dormant = true;
-        Some((outcome, Ending::Met))
-    };
-    if !update.enabled && !is_named {
-        return dormant("disabled".to_owned());
-    }
-    if let Some(unmatched) = &update.unmatched {
-        let ending = if unmatched.has_siblings {
-            Ending::Met
-        } else {
-            Ending::Skipped
-        };
-        return Some((
-            Outcome::unstarted(&update.id, State::Skipped, &unmatched.reason),
-            ending,
-        ));
-    }
-    if let (Some(every), Some(age), false) = (update.every, past.since_success, options.force)
-        && age < every
-    {
-        return dormant(format!(
-            "not due for another {}",
-            text::duration(every - age)
-        ));
-    }
-    let reads_data = options.stdin == Stdin::Data && options.takes_input_lock(update);
-    let asks = update.confirm.is_some() || (update.is_declared_to_ask() && !reads_data);
-    if asks && options.stdin != Stdin::Terminal && !options.yes {
-        let reason = "it asks questions and there is no terminal; pass --yes to run it anyway";
-        return Some((
-            Outcome::unstarted(&update.id, State::Blocked, reason),
-            Ending::Unmet,
-        ));
-    }
-    None
+    let mut outcome =
+        Outcome::unstarted(id, state, format!("depends on {}, which {what}", cause.id));
+    outcome.extra.is_dormant = cause.extra.is_dormant;
+    outcome
 }

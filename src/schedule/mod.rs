@@ -8,5 +8,5 @@ mod simulate;
 mod tests;
 
 pub use rank::{Forecast, Ranking, rank};
-pub use scheduler::{Ending, Scheduler, Stranded, Wait};
+pub use scheduler::{Ending, Scheduler, Wait};
 pub use simulate::{Simulation, simulate};

@@ -105,18 +105,22 @@ impl<'a> Ranker<'a> {
     /// The longest remaining chain of each node, where `floor` is the least that one can be.
     fn chains(&self, floor: impl Fn(NodeId) -> Duration) -> Vec<Duration> {
         let mut chains = vec![Duration::ZERO; self.backwards.len()];
+        let mut longest_of_stage = [Duration::ZERO; 3];
         for &node in self
             .backwards
             .iter()
             .filter(|&&node| self.forecasts[node].settled.is_none())
         {
+            let stage = self.graph.nodes[node].stage as usize;
             let rest = self.graph.nodes[node]
                 .awaited_by
                 .iter()
                 .map(|link| chains[link.node])
+                .chain(longest_of_stage[stage + 1..].iter().copied())
                 .max();
             chains[node] =
                 floor(node).max(self.forecasts[node].duration + rest.unwrap_or_default());
+            longest_of_stage[stage] = longest_of_stage[stage].max(chains[node]);
         }
         chains
     }

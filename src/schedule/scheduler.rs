@@ -6,6 +6,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::config::Stage;
 use crate::graph::{Graph, INPUT_LOCK, LockId, NodeId};
 
 /// How an update ended, as far as those that depend on it care.
@@ -73,6 +74,10 @@ pub struct Scheduler<'a> {
     candidates: BTreeSet<usize>,
     /// Places of all that neither run nor have ended.
     waiting: BTreeSet<usize>,
+    /// All that have not ended, if there are several stages. Only the earliest stage here may run.
+    staged: BTreeSet<(Stage, NodeId)>,
+    /// How many of those there are in each stage.
+    in_stage: [usize; 3],
     free_threads: usize,
 }
 
@@ -92,8 +97,16 @@ impl<'a> Scheduler<'a> {
             locks: vec![Lock::default(); graph.lock_names.len()],
             candidates: BTreeSet::new(),
             waiting: (0..order.len()).collect(),
+            staged: BTreeSet::new(),
+            in_stage: [0; 3],
             free_threads: threads,
         };
+        if graph.nodes.iter().any(|node| node.stage != Stage::Middle) {
+            for (id, node) in graph.nodes.iter().enumerate() {
+                scheduler.staged.insert((node.stage, id));
+                scheduler.in_stage[node.stage as usize] += 1;
+            }
+        }
         for (place, &node) in order.iter().enumerate() {
             scheduler.slots[node].place = place;
             scheduler.reconsider(node);
@@ -128,7 +141,7 @@ impl<'a> Scheduler<'a> {
 
     /// Ends several at once, so that none of them is stranded by another.
     pub fn end_all(&mut self, endings: &[(NodeId, Ending)]) -> Vec<Stranded> {
-        let mut ended = endings.to_vec();
+        let (mut ended, stage) = (endings.to_vec(), self.open_stage());
         for &(node, _) in endings {
             self.enter(node, Phase::Ended);
         }
@@ -148,8 +161,26 @@ impl<'a> Scheduler<'a> {
                 }
                 self.reconsider(node);
             }
+            if ending == Ending::Unmet && self.graph.nodes[dependency].blocks_later {
+                while let Some(&(_, node)) = self.staged.range((Stage::Middle, 0)..).next() {
+                    self.enter(node, Phase::Ended);
+                    stranded.push(Stranded {
+                        node,
+                        dependency,
+                        ending,
+                    });
+                    ended.push((node, ending));
+                }
+            }
+        }
+        if self.open_stage() != stage {
+            (0..self.slots.len()).for_each(|node| self.reconsider(node));
         }
         stranded
+    }
+
+    fn open_stage(&self) -> Stage {
+        self.staged.first().map_or(Stage::Middle, |first| first.0)
     }
 
     /// Keeps an update from starting until [`Self::release`]. A running one gives up its thread
@@ -197,6 +228,12 @@ impl<'a> Scheduler<'a> {
                 first: link.node,
                 others: slot.unmet - 1,
             }
+        } else if let Some(&(_, first)) = self.staged.first().filter(|it| it.0 < relations.stage) {
+            let earlier: usize = self.in_stage[..relations.stage as usize].iter().sum();
+            Wait::Prerequisite {
+                first,
+                others: earlier - 1,
+            }
         } else if slot.holds > 0 {
             Wait::Held
         } else if let Some(&other) = relations
@@ -216,7 +253,11 @@ impl<'a> Scheduler<'a> {
 
     fn reconsider(&mut self, node: NodeId) {
         let slot = &self.slots[node];
-        if slot.phase == Phase::Pending && slot.unmet == 0 && slot.holds == 0 {
+        let is_free = slot.unmet == 0 && slot.holds == 0;
+        if slot.phase == Phase::Pending
+            && is_free
+            && self.graph.nodes[node].stage <= self.open_stage()
+        {
             self.enter(node, Phase::Candidate);
         }
     }
@@ -236,7 +277,11 @@ impl<'a> Scheduler<'a> {
             Phase::ParkedOnLock(lock) => _ = self.locks[lock].parked.insert(place),
             Phase::Running => self.take(node),
             Phase::Pending => _ = self.waiting.insert(place),
-            Phase::Ended => _ = self.waiting.remove(&place),
+            Phase::Ended => {
+                self.waiting.remove(&place);
+                let stage = self.graph.nodes[node].stage;
+                self.in_stage[stage as usize] -= usize::from(self.staged.remove(&(stage, node)));
+            }
             Phase::ParkedOnConflict => {}
         }
         // A free lock wakes only its first waiter. If that one does not take it, the next must.

@@ -6,6 +6,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::scheduler::Stranded;
 use super::*;
 use crate::config::Update;
 use crate::graph::{Graph, INPUT_LOCK, NodeId};

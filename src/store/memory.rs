@@ -1,4 +1,4 @@
-//! What is remembered of each update of a config: its last result, its last success, how long it
+//! What is remembered of each update of a config, on this machine: its last result, its last success, how long it
 //! takes and whether it asks.
 
 use std::collections::BTreeMap;
@@ -8,8 +8,9 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::journal::{FORMAT, ReadError, Reader, Writer};
-use super::{Store, create_private_folder, now};
+use super::folder::Store;
+use super::journal::{FORMAT, ReadError, Reader, Writer, now};
+use super::machine;
 use crate::run::{Outcome, Past, State};
 use crate::text;
 
@@ -21,6 +22,8 @@ const ASKING_REMEMBERED_FOR: u8 = 5;
 struct Header {
     format: u64,
     config: Option<String>,
+    /// `None` in a file of the first release, which the first machine to use it makes its own.
+    machine: Option<String>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -33,6 +36,21 @@ struct Entry {
     durations: Vec<f64>,
     /// It counts as one that asks for this many more runs.
     asks_for: u8,
+    /// Of its `if_changed` files, at its last success.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    digest: Option<u64>,
+    /// `None` in a file of the first release.
+    needs_repair: Option<bool>,
+    /// Where its tool was, at its last success.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tool: Option<String>,
+}
+
+/// What a success is remembered with.
+#[derive(Default)]
+pub(super) struct Traces {
+    pub digest: Option<u64>,
+    pub tool: Option<String>,
 }
 
 pub struct Memory {
@@ -40,20 +58,29 @@ pub struct Memory {
     header: Header,
     entries: BTreeMap<String, Entry>,
     writer: Option<Writer>,
+    has_lost_some: bool,
     /// Its file is one that we could not read, and so must not replace.
     is_foreign: bool,
+    /// It should be written even if nothing runs.
+    is_behind: bool,
     pub warning: Option<String>,
 }
 
 impl Memory {
     pub fn load(store: &Store) -> Self {
-        let path = store.memory_file();
-        let (mut entries, mut problem) = (BTreeMap::new(), None);
-        match Reader::open::<Header>(&path) {
-            Ok((reader, _)) => {
+        let (path, opened) = open(store);
+        let (mut entries, mut problem, mut is_behind) = (BTreeMap::new(), None, false);
+        match opened {
+            Ok((reader, header)) => {
+                is_behind = header.machine.is_none() || store.has_new_alias();
                 for line in reader.lines::<Entry>() {
                     match line {
-                        Some(entry) => _ = entries.insert(entry.id.clone(), entry),
+                        Some(mut entry) => {
+                            entry
+                                .needs_repair
+                                .get_or_insert(entry.state == State::Cancelled);
+                            entries.insert(entry.id.clone(), entry);
+                        }
                         None => problem = Some(ReadError::Damaged),
                     }
                 }
@@ -70,9 +97,12 @@ impl Memory {
             header: Header {
                 format: FORMAT,
                 config: store.config_name(),
+                machine: Some(machine::KEY.clone()),
             },
             entries,
+            is_behind,
             writer: None,
+            has_lost_some: false,
         }
     }
 
@@ -80,13 +110,15 @@ impl Memory {
         let Some(entry) = self.entries.get(id) else {
             return Past::default();
         };
+        // A time in the future means that the clock was set back, and counts as none.
+        let since = |at: f64| Duration::try_from_secs_f64(now() - at).ok();
         Past {
-            // A success in the future means that the clock was set back, and counts as none.
-            since_success: entry
-                .last_success
-                .and_then(|at| Duration::try_from_secs_f64(now() - at).ok()),
+            since_success: entry.last_success.and_then(since),
+            since_failure: since(entry.at).filter(|_| entry.state == State::Failed),
+            digest: entry.digest,
             duration: typical(&entry.durations),
             asks: entry.asks_for > 0,
+            needs_repair: entry.needs_repair == Some(true),
         }
     }
 
@@ -97,20 +129,47 @@ impl Memory {
             .map(|entry| (entry.state, text::from_seconds(now() - entry.at)))
     }
 
-    /// Rewrites the file with one line per update. Those about to run count as cancelled until
-    /// they end, so that `--failed` finds them after a crash.
+    /// The updates whose tool was found at their last success, and where.
+    pub fn tools(&self) -> impl Iterator<Item = (&str, &str)> {
+        (self.entries.values())
+            .filter_map(|entry| Some((entry.id.as_str(), entry.tool.as_deref()?)))
+    }
+
+    pub fn forget_tool(&mut self, id: &str) {
+        if let Some(entry) = self.entries.get_mut(id) {
+            (entry.tool, self.is_behind) = (None, true);
+        }
+    }
+
+    pub fn is_behind(&self) -> bool {
+        self.is_behind
+    }
+
+    /// Whether a later run will know what this one learns.
+    pub(super) fn is_kept(&self) -> bool {
+        self.writer.is_some() && !self.has_lost_some
+    }
+
+    /// Those about to run count as cancelled until they end, so that `--failed` finds them after
+    /// a crash.
     pub(super) fn begin<'a>(
         &mut self,
+        store: &Store,
         about_to_run: impl Iterator<Item = &'a str>,
     ) -> io::Result<()> {
         for id in about_to_run {
             self.entry(id, State::Cancelled);
         }
+        self.save(store)
+    }
+
+    /// Rewrites the file with one line per update. Call it only with the run's lock.
+    pub fn save(&mut self, store: &Store) -> io::Result<()> {
         if self.is_foreign {
             return Ok(());
         }
-        create_private_folder(self.path.parent().unwrap_or(&self.path))?;
-        let draft = self.path.with_extension("new");
+        store.create_config_folder()?;
+        let draft = self.path.with_extension(format!("{}.new", *machine::KEY));
         let mut writer = Writer::create(&draft)?;
         let written = writer
             .append([&self.header])
@@ -126,10 +185,11 @@ impl Memory {
         Ok(())
     }
 
-    pub(super) fn learn(&mut self, outcome: &Outcome) -> io::Result<()> {
+    pub(super) fn learn(&mut self, outcome: &Outcome, traces: Traces) -> io::Result<()> {
         let entry = self.entry(&outcome.id, outcome.state);
         if let Some(measured) = outcome.extra.measured {
             entry.last_success = Some(entry.at);
+            (entry.digest, entry.tool) = (traces.digest, traces.tool);
             entry.durations.push(measured.as_millis() as f64 / 1e3);
             entry
                 .durations
@@ -140,10 +200,24 @@ impl Memory {
             Some(false) => entry.asks_for = entry.asks_for.saturating_sub(1),
             None => {}
         }
-        let entry = entry.clone();
-        self.writer
-            .as_mut()
-            .map_or(Ok(()), |writer| writer.append([entry]))
+        self.append(&outcome.id)
+    }
+
+    /// That it does must outlast a power cut, which is one of its causes.
+    pub(super) fn set_needs_repair(&mut self, id: &str, needs: bool) -> io::Result<()> {
+        if let Some(entry) = self.entries.get_mut(id) {
+            entry.needs_repair = Some(needs);
+        }
+        self.append(id)?;
+        let writer = self.writer.as_ref().filter(|_| needs);
+        writer.map_or(Ok(()), |writer| writer.file.sync_data())
+    }
+
+    fn append(&mut self, id: &str) -> io::Result<()> {
+        let written =
+            (self.writer.as_mut()).map_or(Ok(()), |writer| writer.append(self.entries.get(id)));
+        self.has_lost_some |= written.is_err();
+        written
     }
 
     fn entry(&mut self, id: &str, state: State) -> &mut Entry {
@@ -154,11 +228,46 @@ impl Memory {
             last_success: None,
             durations: Vec::new(),
             asks_for: 0,
+            digest: None,
+            needs_repair: Some(false),
+            tool: None,
         };
         let entry = self.entries.entry(id.to_owned()).or_insert_with(fresh);
         (entry.state, entry.at) = (state, now());
         entry
     }
+}
+
+impl Store {
+    /// For a new config made from `other`: what was learnt there still holds. Losing it costs little.
+    pub fn inherit_memory(&self, other: &Self) {
+        let (mut ours, theirs) = (Memory::load(self), Memory::load(other));
+        if ours.entries.is_empty() && !theirs.entries.is_empty() {
+            ours.entries = theirs.entries;
+            let _ = ours.save(self);
+        }
+    }
+}
+
+/// The first machine has `memory.jsonl`, which the first release reads too. Any other has a file
+/// named for it.
+fn open(store: &Store) -> (PathBuf, Result<(Reader, Header), ReadError>) {
+    let own = store
+        .config_folder()
+        .join(format!("memory-{}.jsonl", *machine::KEY));
+    if !own.exists() {
+        let first = own.with_file_name("memory.jsonl");
+        let opened = Reader::open::<Header>(&first);
+        let owner = opened
+            .as_ref()
+            .ok()
+            .and_then(|(_, header)| header.machine.as_ref());
+        if owner.is_none_or(|owner| *owner == *machine::KEY) {
+            return (first, opened);
+        }
+    }
+    let opened = Reader::open(&own);
+    (own, opened)
 }
 
 /// The median. Of two in the middle the older wins, so that a change must be seen twice.

@@ -1,13 +1,16 @@
 //! Writes a run down as it happens. Nothing that fails here stops the run: it costs one warning.
 
+use std::collections::HashMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::journal::{FORMAT, Writer};
-use super::runs::{End, Header, Line, RECORD, log_name};
-use super::{Memory, Store, now};
+use super::folder::Store;
+use super::journal::{FORMAT, Writer, now};
+use super::memory::{Memory, Traces};
+use super::runs::{End, Header, Line, RECORD, REPORT, log_name};
+use crate::config;
 use crate::graph::NodeId;
-use crate::run::{Outcome, Plan, Recorder};
+use crate::run::{Commands, Outcome, Plan, Recorder, State};
 use crate::text;
 
 pub struct RunRecorder<'a> {
@@ -16,6 +19,8 @@ pub struct RunRecorder<'a> {
     pub started: f64,
     record: Option<Record>,
     trouble: Trouble,
+    plan: &'a Plan<'a>,
+    nodes: HashMap<&'a str, NodeId>,
 }
 
 struct Record {
@@ -31,17 +36,25 @@ enum Trouble {
 }
 
 impl<'a> RunRecorder<'a> {
-    pub fn begin(store: &'a Store, memory: Memory, plan: &Plan) -> Self {
+    pub fn begin(store: &'a Store, memory: Memory, plan: &'a Plan) -> Self {
         let mut recorder = Self {
             store,
             memory,
             started: now(),
             record: None,
             trouble: Trouble::None,
+            plan,
+            nodes: plan
+                .updates
+                .iter()
+                .map(|update| update.id.as_str())
+                .zip(0..)
+                .collect(),
         };
-        let begun = recorder
-            .memory
-            .begin(plan.to_run().map(|node| plan.updates[node].id.as_str()));
+        let begun = recorder.memory.begin(
+            store,
+            plan.to_run().map(|node| plan.updates[node].id.as_str()),
+        );
         recorder.check(begun);
         let record = recorder.create_record(plan);
         recorder.record = recorder.check(record);
@@ -55,6 +68,9 @@ impl<'a> RunRecorder<'a> {
             run: number.to_string(),
             started: self.started,
             config: self.store.config_name(),
+            key: Some(self.store.key().to_owned()),
+            host: Some(config::hostname()),
+            optional: plan.optional_ids(),
         };
         let write = || {
             let mut writer = Writer::create(&folder.join(RECORD))?;
@@ -95,16 +111,41 @@ impl<'a> RunRecorder<'a> {
 
     /// Writes the JSON report beside the record, for `on_done`.
     pub fn save_report(&mut self, report: &str) -> Option<PathBuf> {
-        let path = self.record.as_ref()?.folder.join("report.json");
+        let path = self.record.as_ref()?.folder.join(REPORT);
         let written = Writer::create(&path)
             .and_then(|mut writer| io::Write::write_all(&mut writer.file, report.as_bytes()));
         self.check(written).map(|()| path)
     }
 
     pub fn prune(&self, keep: usize) {
-        self.store
-            .runs()
-            .prune(self.store.config_name().as_deref(), keep);
+        self.store.runs().prune(self.store, keep);
+    }
+
+    /// Whether `--failed` will know of this run.
+    pub fn has_kept_results(&self) -> bool {
+        self.memory.is_kept()
+    }
+
+    #[allow(dead_code)]
+    pub fn set_needs_repair(&mut self, id: &str, needs: bool) {
+        let written = self.memory.set_needs_repair(id, needs);
+        self.check(written);
+    }
+
+    fn traces(&self, outcome: &Outcome) -> Traces {
+        let node = self.nodes.get(outcome.id.as_str());
+        let Some(&node) = node.filter(|_| outcome.state == State::Success) else {
+            return Traces::default();
+        };
+        let (plan, update) = (self.plan, self.plan.updates[node]);
+        let find = |name| Commands::new(&plan.config.settings, plan.options).find(update, name);
+        Traces {
+            digest: plan.watches.get(&node).and_then(|watch| watch.at_start()),
+            tool: update
+                .tool()
+                .and_then(find)
+                .map(|path| path.to_string_lossy().into_owned()),
+        }
     }
 
     fn append(&mut self, line: Line<&Outcome>) {
@@ -140,7 +181,7 @@ impl Recorder for RunRecorder<'_> {
             ..outcome.clone()
         }));
         if !outcome.extra.is_dormant {
-            let learnt = self.memory.learn(outcome);
+            let learnt = self.memory.learn(outcome, self.traces(outcome));
             self.check(learnt);
         }
     }

@@ -1,6 +1,6 @@
 //! The folders of past runs: making one, reading them and pruning them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 use std::fs::{self, DirBuilder, TryLockError};
 use std::io;
@@ -9,12 +9,13 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::create_private_folder;
+use super::folder::{Store, create_private_folder};
 use super::journal::{ReadError, Reader};
 use crate::run::{Outcome, State};
 use crate::text;
 
 pub(super) const RECORD: &str = "record.jsonl";
+pub(super) const REPORT: &str = "report.json";
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Header {
@@ -22,6 +23,11 @@ pub(super) struct Header {
     pub run: String,
     pub started: f64,
     pub config: Option<String>,
+    /// The config's, which outlasts its path. This and the rest are absent from older records.
+    pub key: Option<String>,
+    pub host: Option<String>,
+    #[serde(default, skip_serializing_if = "HashSet::is_empty")]
+    pub optional: HashSet<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -40,14 +46,22 @@ pub struct End {
     pub signal: Option<i32>,
     /// Why a reboot is needed, if one is.
     pub reboot: Option<String>,
+    /// About the run as a whole.
+    #[serde(default)]
+    pub warnings: Vec<String>,
 }
 
+#[derive(Default)]
 pub struct Run {
     /// `None` for a run that left no record.
     pub id: Option<String>,
     pub started: f64,
     pub config: Option<String>,
+    pub key: Option<String>,
+    pub host: Option<String>,
     pub outcomes: Vec<Outcome>,
+    /// The ids whose failure is not the run's.
+    pub optional: HashSet<String>,
     /// `None` if it was killed, or is still under way.
     pub end: Option<End>,
     pub is_under_way: bool,
@@ -66,7 +80,18 @@ impl Run {
 
     pub fn is_ok(&self) -> bool {
         self.end.as_ref().is_some_and(|end| end.signal.is_none())
-            && self.outcomes.iter().all(|outcome| outcome.state.is_ok())
+            && self
+                .outcomes
+                .iter()
+                .all(|outcome| outcome.state.is_ok() || self.optional.contains(&outcome.id))
+    }
+
+    pub fn is_of(&self, store: &Store) -> bool {
+        store.owns(&self.config, &self.key)
+    }
+
+    pub fn warnings(&self) -> &[String] {
+        self.end.as_ref().map_or(&[], |end| &end.warnings)
     }
 
     pub fn reboot(&self) -> Option<&str> {
@@ -79,11 +104,19 @@ pub struct Runs {
     folder: PathBuf,
 }
 
-impl Runs {
-    pub(super) fn new(folder: PathBuf) -> Self {
-        Self { folder }
+impl Store {
+    pub fn runs(&self) -> Runs {
+        Runs {
+            folder: self.root.join("runs"),
+        }
     }
 
+    fn owns(&self, config: &Option<String>, key: &Option<String>) -> bool {
+        key.as_deref() == Some(self.key()) || *config == self.config_name()
+    }
+}
+
+impl Runs {
     /// Newest first.
     pub fn numbers(&self) -> Vec<u64> {
         let number = |entry: fs::DirEntry| {
@@ -180,33 +213,56 @@ impl Runs {
             id: Some(number.to_string()),
             started: header.started,
             config: header.config,
+            key: header.key,
+            host: header.host,
+            optional: header.optional,
             outcomes,
             end,
             is_under_way,
         })
     }
 
-    /// Removes all but the newest `keep` runs of one config. Only a folder whose own record says
-    /// that it is such a run is touched.
-    pub(super) fn prune(&self, config: Option<&str>, keep: usize) {
+    /// Removes all but the newest `keep` runs of one config, and the damaged ones older than those.
+    /// Only a folder that is known to be a run's is touched.
+    pub(super) fn prune(&self, store: &Store, keep: usize) {
         let numbers = self.numbers();
         if numbers.len() <= keep {
             return;
         }
-        let is_ours = |number: &u64| {
-            let opened = Reader::open::<Header>(&self.path(*number).join(RECORD));
-            opened.is_ok_and(|(reader, header)| {
-                header.config.as_deref() == config
-                    && header.run == number.to_string()
-                    && !is_locked(&reader)
-            })
-        };
-        for number in numbers.into_iter().filter(is_ours).skip(keep) {
-            if let Err(error) = fs::remove_dir_all(self.path(number)) {
+        let mut kept = 0;
+        for number in numbers {
+            let folder = self.path(number);
+            let is_old = match Reader::open::<Header>(&folder.join(RECORD)) {
+                Ok((reader, header)) => {
+                    let is_ours = store.owns(&header.config, &header.key)
+                        && header.run == number.to_string()
+                        && !is_locked(&reader);
+                    kept += usize::from(is_ours);
+                    is_ours && kept > keep
+                }
+                // With nothing kept, it could be one that another config is just beginning.
+                Err(_) if kept < keep.max(1) => false,
+                Err(ReadError::Io(error)) if error.kind() != io::ErrorKind::NotFound => false,
+                Err(ReadError::Newer(_)) => false,
+                Err(ReadError::Damaged | ReadError::Io(_)) => holds_only_a_run(&folder),
+            };
+            if is_old && let Err(error) = fs::remove_dir_all(folder) {
                 tracing::debug!(number, %error, "could not prune a run");
             }
         }
     }
+}
+
+fn holds_only_a_run(folder: &Path) -> bool {
+    let is_a_runs = |name: &str| {
+        let is_log =
+            name.starts_with(|first: char| first.is_ascii_digit()) && name.ends_with(".log");
+        is_log || name == RECORD || name == REPORT
+    };
+    fs::read_dir(folder).is_ok_and(|mut entries| {
+        entries
+            .all(|entry| entry.is_ok_and(|entry| entry.file_name().to_str().is_some_and(is_a_runs)))
+    })
 }
 
 /// A run holds a lock on its record until it ends.

@@ -18,6 +18,7 @@ struct Document<'a> {
     finished: bool,
     ok: bool,
     reboot_needed: bool,
+    warnings: &'a [String],
     updates: &'a [Outcome],
 }
 
@@ -31,11 +32,12 @@ pub fn run(run: &Run) -> String {
         finished: run.end.is_some(),
         ok: run.is_ok(),
         reboot_needed: run.reboot().is_some(),
+        warnings: run.warnings(),
         updates: &run.outcomes,
     })
 }
 
 pub fn text(document: &impl Serialize) -> String {
     // Only a map whose keys are not text can fail, and we have none.
-    serde_json::to_string_pretty(document).unwrap_or_default() + "\n"
+    crate::text::escape_in_json(serde_json::to_string_pretty(document).unwrap_or_default()) + "\n"
 }

@@ -29,7 +29,12 @@ impl Lines {
                 self.look.paint(outcome.state, outcome.state),
                 printable(reason)
             ),
-            None => self.look.paint(Tone::Faint, "done"),
+            None if outcome.warnings.is_empty() => self.look.paint(Tone::Faint, "done"),
+            None => {
+                let warnings = text::count(outcome.warnings.len(), "warning");
+                self.look
+                    .paint(Tone::Caution, format!("done, with {warnings}"))
+            }
         };
         if self.shows_durations && outcome.start.is_some() {
             what += &self.look.paint(
@@ -42,7 +47,7 @@ impl Lines {
         }
         format!(
             "{} {}  {what}\n",
-            self.look.mark(outcome.state),
+            self.look.mark_of(outcome),
             self.id(&outcome.id)
         )
     }

@@ -1,5 +1,6 @@
 //! Shows a run: the live view, plain lines, the report and JSON. Knows nothing of scheduling.
 
+pub mod changes;
 pub mod json;
 mod lines;
 mod live;

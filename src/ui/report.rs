@@ -1,39 +1,44 @@
 //! What a person reads when a run is over.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 
-use super::{Sink, Tone, width};
-use crate::config::Settings;
-use crate::run::{Change, Outcome, State};
+use super::sink::Sink;
+use super::style::Tone;
+use super::{changes, width};
+use crate::config::{Settings, Update};
+use crate::run::{Outcome, State};
 use crate::store::Run;
 use crate::text::{self, printable};
 
 const FAILURE_LINES: usize = 30;
-/// An update's changes past this many are left to `history RUN`.
-const FOLD_AFTER: usize = 10;
+/// An update's warnings past this many are folded.
+const FOLD_AFTER: usize = 8;
 
 pub struct Report<'a> {
     pub run: &'a Run,
+    /// One for each of the run's outcomes.
+    pub updates: &'a [&'a Update],
     pub settings: &'a Settings,
-    /// Only what went wrong.
+    /// Only what went wrong, or needs a look.
     pub is_quiet: bool,
-    /// The command that runs what failed again.
-    pub retry: &'a str,
+    /// The command that runs what failed again, if it would know what that is.
+    pub retry: Option<String>,
 }
 
 impl Report<'_> {
     pub fn write(&self, out: &mut Sink) {
         let (run, settings) = (self.run, self.settings);
-        let shown: Vec<&Outcome> = run
-            .outcomes
-            .iter()
-            .filter(|outcome| !self.is_quiet || !outcome.state.is_ok())
-            .collect();
-        if self.is_quiet && shown.is_empty() {
+        let is_shown = |outcome: &Outcome| {
+            !self.is_quiet || !outcome.state.is_ok() || !outcome.warnings.is_empty()
+        };
+        let mut rows = rows(&run.outcomes, self.updates);
+        rows.retain(|row| is_shown(row));
+        if self.is_quiet && rows.is_empty() && run.warnings().is_empty() {
             return;
         }
-        for outcome in &shown {
+        for outcome in run.outcomes.iter().filter(|outcome| is_shown(outcome)) {
             match outcome.state {
                 State::Success if settings.output_success_logs => whole_output(outcome, out),
                 State::Failed if settings.output_failure_logs => {
@@ -42,32 +47,35 @@ impl Report<'_> {
                 _ => {}
             }
         }
-        if settings.output_states || settings.output_duration || self.is_quiet {
-            self.table(&shown, out);
+        let record = run.id.as_deref().filter(|_| settings.keep_runs > 0);
+        if !settings.output_states && !settings.output_duration && !self.is_quiet {
+            rows.retain(|row| !row.warnings.is_empty());
         }
+        self.table(&rows, record, out);
         if !self.is_quiet {
-            changes(
-                run,
-                run.id.as_deref().filter(|_| settings.keep_runs > 0),
-                out,
-            );
+            changes::write(run, record, out);
         }
         out.line("");
-        reboot(run, out);
-        if run.outcomes.iter().any(|outcome| !outcome.state.is_ok()) {
+        notes(run, out);
+        if let Some(retry) = &self.retry
+            && run.outcomes.iter().any(|outcome| !outcome.state.is_ok())
+        {
             out.line(format!(
                 "To retry: {}",
-                out.look.paint(Tone::Strong, printable(self.retry))
+                out.look.paint(Tone::Strong, printable(retry))
             ));
         }
         out.line(summary(run, settings.output_duration, out));
     }
 
-    fn table(&self, outcomes: &[&Outcome], out: &mut Sink) {
+    fn table(&self, rows: &[Cow<Outcome>], record: Option<&str>, out: &mut Sink) {
         let look = out.look;
-        let id_width = width::id_column(outcomes.iter().map(|outcome| outcome.id.as_str()));
-        out.line("");
-        for outcome in outcomes {
+        let id_width = width::id_column(rows.iter().map(|outcome| outcome.id.as_str()));
+        if !rows.is_empty() {
+            out.line("");
+        }
+        let whole = record.map(|run| format!("parallel-updater history {run}"));
+        for outcome in rows {
             let id = width::pad(&outcome.id, id_width);
             let time = outcome.start.map_or(String::new(), |_| {
                 text::duration(text::from_seconds(outcome.duration))
@@ -81,26 +89,104 @@ impl Report<'_> {
                 let state = look.paint(outcome.state, format!("{:9}", outcome.state));
                 out.line(format!(
                     "{} {id}  {state}{time}  {}",
-                    look.mark(outcome.state),
-                    printable(&remarks(outcome))
+                    look.mark_of(outcome),
+                    printable(&remarks(outcome, self.run))
                 ));
             } else if outcome.start.is_some() {
                 out.line(format!("  {id}{time}"));
             }
+            warnings(&outcome.warnings, whole.as_deref(), out);
         }
     }
 }
 
-/// Its reason, and its tries if it had several.
-pub fn remarks(outcome: &Outcome) -> String {
-    let tries = (outcome.attempts > 1).then(|| format!("{} tries", outcome.attempts));
-    outcome
-        .reason
+/// The outcomes, with one standing for all those of a folded family to which nothing happened.
+pub fn rows<'a>(outcomes: &'a [Outcome], updates: &[&Update]) -> Vec<Cow<'a, Outcome>> {
+    let families = updates.iter().map(|update| update.folded_family());
+    let all: Vec<_> = outcomes
         .iter()
-        .cloned()
-        .chain(tries)
-        .collect::<Vec<_>>()
-        .join(", ")
+        .zip(families.chain(std::iter::repeat(None)))
+        .collect();
+    let mut rows = Vec::new();
+    for siblings in all.chunk_by(|a, b| a.1 == b.1) {
+        let mut members: Vec<&Outcome> = siblings.iter().map(|(outcome, _)| *outcome).collect();
+        if let Some(family) = siblings[0].1
+            && members
+                .iter()
+                .filter(|member| member.is_eventless())
+                .count()
+                > 1
+        {
+            let folded: Vec<_> = members
+                .extract_if(.., |member| member.is_eventless())
+                .collect();
+            rows.push(Cow::Owned(fold(family, &folded)));
+        }
+        rows.extend(members.into_iter().map(Cow::Borrowed));
+    }
+    rows
+}
+
+fn fold(family: &str, members: &[&Outcome]) -> Outcome {
+    let ran = members
+        .iter()
+        .filter(|member| member.state == State::Success);
+    let (unchanged, duration) = (ran.clone().count(), ran.map(|member| member.duration).sum());
+    let (state, reason) = match unchanged {
+        0 => {
+            let first = members[0].reason.as_ref();
+            let shared =
+                first.filter(|_| members.iter().all(|member| member.reason.as_ref() == first));
+            let why = shared.map_or(String::new(), |reason| format!(": {reason}"));
+            (State::Skipped, format!("{} of them{why}", members.len()))
+        }
+        _ => (
+            State::Success,
+            join_counts([
+                (unchanged, "unchanged"),
+                (members.len() - unchanged, "skipped"),
+            ]),
+        ),
+    };
+    Outcome {
+        start: (unchanged > 0).then_some(0.0),
+        duration,
+        ..Outcome::unstarted(family, state, reason)
+    }
+}
+
+/// All that is to be said of it on its row.
+pub fn remarks(outcome: &Outcome, run: &Run) -> String {
+    let is_excused = !outcome.state.is_ok() && run.optional.contains(&outcome.id);
+    let warnings = outcome.warnings.len();
+    let remarks = [
+        outcome.reason.clone(),
+        (outcome.attempts > 1).then(|| format!("{} tries", outcome.attempts)),
+        outcome.repaired.then(|| "repair ran".to_owned()),
+        is_excused.then(|| "optional".to_owned()),
+        (warnings > 0).then(|| text::count(warnings, "warning")),
+    ];
+    Vec::from_iter(remarks.into_iter().flatten()).join(", ")
+}
+
+/// Under their update's row. A long list is folded if `whole` is a command that shows all of it.
+pub fn warnings(warnings: &[String], whole: Option<&str>, out: &mut Sink) {
+    let look = out.look;
+    let fold = whole.filter(|_| warnings.len() > FOLD_AFTER + 1);
+    for warning in warnings
+        .iter()
+        .take(fold.map_or(usize::MAX, |_| FOLD_AFTER))
+    {
+        out.line(format!(
+            "    {} {}",
+            look.paint(Tone::Caution, "!"),
+            printable(warning)
+        ));
+    }
+    if let Some(command) = fold {
+        let rest = warnings.len() - FOLD_AFTER;
+        out.line(look.paint(Tone::Faint, format!("    and {rest} more: {command}")));
+    }
 }
 
 fn output_heading(outcome: &Outcome, what: &str, out: &mut Sink) {
@@ -175,73 +261,6 @@ fn end_of_output(outcome: &Outcome, is_log_kept: bool, out: &mut Sink) {
     }
 }
 
-/// A long list is folded if `whole_in_run` names the run where all of it can be seen.
-pub fn changes(run: &Run, whole_in_run: Option<&str>, out: &mut Sink) {
-    let look = out.look;
-    let mut changed = run
-        .outcomes
-        .iter()
-        .filter(|outcome| !outcome.changes.is_empty() || outcome.changes_error.is_some())
-        .peekable();
-    if changed.peek().is_some() {
-        out.line(format!("\n{}", look.paint(Tone::Strong, "What changed")));
-    }
-    for outcome in changed {
-        let id = printable(&outcome.id);
-        if let Some(error) = &outcome.changes_error {
-            out.line(format!(
-                "  {id}: {} ({})",
-                look.paint(Tone::Caution, "unknown"),
-                printable(error)
-            ));
-            continue;
-        }
-        out.line(format!("  {id}: {}", tally(&outcome.changes)));
-        let fold = whole_in_run.filter(|_| outcome.changes.len() > FOLD_AFTER + 1);
-        for Change { name, from, to } in outcome
-            .changes
-            .iter()
-            .take(fold.map_or(usize::MAX, |_| FOLD_AFTER))
-        {
-            let versions = match (from.as_deref().map(printable), to.as_deref().map(printable)) {
-                (Some(from), Some(to)) => format!(
-                    "{} -> {}",
-                    look.paint(Tone::Faint, from),
-                    look.paint(Tone::Good, to)
-                ),
-                (None, to) => format!("{} (added)", look.paint(Tone::Good, to.unwrap_or_default())),
-                (Some(from), None) => format!("{} (removed)", look.paint(Tone::Faint, from)),
-            };
-            out.line(format!("    {} {versions}", printable(name)));
-        }
-        if let Some(run) = fold {
-            let rest = outcome.changes.len() - FOLD_AFTER;
-            out.line(look.paint(
-                Tone::Faint,
-                format!("    and {rest} more: parallel-updater history {run}"),
-            ));
-        }
-    }
-}
-
-fn tally(changes: &[Change]) -> String {
-    let kinds = [
-        ("upgraded", (true, true)),
-        ("added", (false, true)),
-        ("removed", (true, false)),
-    ];
-    let counted = kinds.map(|(word, sides)| {
-        (
-            changes
-                .iter()
-                .filter(|change| (change.from.is_some(), change.to.is_some()) == sides)
-                .count(),
-            word,
-        )
-    });
-    join_counts(counted)
-}
-
 fn join_counts(counts: impl IntoIterator<Item = (usize, &'static str)>) -> String {
     let parts = counts
         .into_iter()
@@ -250,7 +269,11 @@ fn join_counts(counts: impl IntoIterator<Item = (usize, &'static str)>) -> Strin
     parts.collect::<Vec<_>>().join(", ")
 }
 
-pub fn reboot(run: &Run, out: &mut Sink) {
+/// What is to be said of the run as a whole.
+pub fn notes(run: &Run, out: &mut Sink) {
+    for warning in run.warnings() {
+        out.write(out.look.warning(warning));
+    }
     if let Some(why) = run.reboot() {
         out.line(format!(
             "{} ({})",
@@ -269,7 +292,7 @@ pub fn counts(run: &Run) -> String {
         (State::Cancelled, "cancelled"),
         (State::Skipped, "skipped"),
     ];
-    join_counts(states.map(|(state, word)| {
+    let counts = join_counts(states.map(|(state, word)| {
         (
             run.outcomes
                 .iter()
@@ -277,7 +300,16 @@ pub fn counts(run: &Run) -> String {
                 .count(),
             word,
         )
-    }))
+    }));
+    match warning_count(run) {
+        0 => counts,
+        count => format!("{counts}, {}", text::count(count, "warning")),
+    }
+}
+
+fn warning_count(run: &Run) -> usize {
+    let of_updates = run.outcomes.iter().map(|outcome| outcome.warnings.len());
+    of_updates.sum::<usize>() + run.warnings().len()
 }
 
 pub fn summary(run: &Run, with_duration: bool, out: &Sink) -> String {
@@ -287,10 +319,14 @@ pub fn summary(run: &Run, with_duration: bool, out: &Sink) -> String {
         Some(end) if end.signal.is_some() => "Interrupted: ",
         Some(_) => "",
     };
-    let mut summary = out.look.paint(
-        if run.is_ok() { Tone::Good } else { Tone::Bad },
-        format!("{prefix}{}", counts(run)),
-    );
+    let is_clean =
+        warning_count(run) == 0 && run.outcomes.iter().all(|outcome| outcome.state.is_ok());
+    let tone = match (run.is_ok(), is_clean) {
+        (false, _) => Tone::Bad,
+        (true, false) => Tone::Caution,
+        (true, true) => Tone::Good,
+    };
+    let mut summary = out.look.paint(tone, format!("{prefix}{}", counts(run)));
     if with_duration {
         let time = |seconds| text::duration(text::from_seconds(seconds));
         summary += &format!(" in {}", time(run.duration()));

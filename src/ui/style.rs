@@ -5,7 +5,7 @@ use std::fmt::Display;
 
 use anstyle::{AnsiColor, Style};
 
-use crate::run::State;
+use crate::run::{Outcome, State};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
 pub enum ColorChoice {
@@ -90,6 +90,15 @@ impl Look {
             State::Skipped => "-",
         };
         self.paint(state, symbol)
+    }
+
+    /// A success with warnings is not a plain tick.
+    pub fn mark_of(self, outcome: &Outcome) -> String {
+        if outcome.state == State::Success && !outcome.warnings.is_empty() {
+            self.paint(Tone::Caution, self.pick("▲", "*"))
+        } else {
+            self.mark(outcome.state)
+        }
     }
 
     pub fn warning(self, text: &str) -> String {

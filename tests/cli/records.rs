@@ -381,7 +381,7 @@ fn format_1_opens_whole() {
     );
     assert_eq!(
         system["changes"],
-        json!([{ "name": "curl", "from": "8.1", "to": "8.2" }, { "name": "zstd", "from": null, "to": "1.5" }])
+        json!([{ "name": "curl", "from": "8.1", "to": "8.2", "kind": "upgraded" }, { "name": "zstd", "from": null, "to": "1.5", "kind": "added" }])
     );
     assert_eq!(
         json!([entry(&run, "npm")["attempts"], entry(&run, "docs")["state"]]),

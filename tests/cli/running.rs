@@ -187,6 +187,6 @@ fn real_git_pulls_run_side_by_side_and_a_dependent_step_sees_them() {
     assert_eq!(sandbox.read("index"), "2\n".repeat(40));
     assert_eq!(
         report["updates"][0]["changes"],
-        serde_json::json!([{ "name": "data", "from": "1", "to": "2" }])
+        serde_json::json!([{ "name": "data", "from": "1", "to": "2", "kind": "upgraded" }])
     );
 }

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{Sandbox, assert_contains, entry};
+use crate::support::{Sandbox, assert_contains, assert_lacks, entry};
 
 #[test]
 fn a_line_that_matches_fail_on_fails_the_try_and_is_its_reason() {
@@ -100,5 +100,86 @@ fn mistakes_in_these_keys_are_named() {
     ] {
         let sandbox = Sandbox::new(&format!("[update.a]\ncommand = 'true'\n{keys}"));
         assert_contains(&sandbox.run(&["validate"]).exits(code).stderr, message);
+    }
+}
+
+#[test]
+fn warnings_are_shown_wherever_their_update_is() {
+    let sandbox = Sandbox::new(
+        r#"[update.a]
+        command = 'seq -f "held: p%g" 20 >>"$PU_WARNINGS"'
+        outdated = 'echo "one source is down" >>"$PU_WARNINGS"'
+        [update.fine]
+        command = 'true'"#,
+    );
+    let all_off = ["--output-states=false", "--output-duration=false"];
+    for flags in [&[][..], &["-q"], &all_off] {
+        let report = sandbox.run(flags).exits(0).stdout;
+        assert_contains(
+            &report,
+            "! held: p8\n    and 12 more: parallel-updater history",
+        );
+        assert_contains(&report, "2 succeeded, 20 warnings");
+        assert_lacks(&report, "✓ a ");
+    }
+    assert_lacks(&sandbox.run(&["-q"]).stdout, "fine");
+    assert_contains(&sandbox.run(&["history", "1"]).stdout, "held: p20\n");
+
+    let outdated = sandbox.run(&["outdated", "-q"]).exits(0).stdout;
+    assert_eq!(
+        outdated,
+        "a  none pending, 1 warning\n    ! one source is down\n"
+    );
+    let outdated = sandbox.run(&["outdated", "--json"]).json();
+    assert_eq!(
+        entry(&outdated, "a")["warnings"],
+        json!(["one source is down"])
+    );
+}
+
+#[test]
+fn the_report_tells_upgrades_from_downgrades_and_removals() {
+    let sandbox = Sandbox::new("[update.a]\ncommand = 'cp after now'\nversions = 'cat now'");
+    let many = |version| {
+        (10..30)
+            .map(|n| format!("a{n} {version}\n"))
+            .collect::<String>()
+    };
+    let before = many("1.9") + "down 1:1.0\ngone 1\nkernel 6.9\nkernel 6.10\nrepo 1a2b3c4\n";
+    sandbox.write("now", before);
+    sandbox.write(
+        "after",
+        many("1.10") + "down 2.0\nkernel 6.10\nkernel 6.11\nnew 1\nrepo 0a2b3c4\n",
+    );
+    assert_contains(
+        &sandbox.run(&[]).exits(0).stdout,
+        "a: 21 upgraded, 1 downgraded, 1 changed, 1 added, 1 removed\n    \
+         down 1:1.0 -> 2.0 (downgraded)\n    gone 1 (removed)\n    a10 1.9 -> 1.10\n",
+    );
+    let record = sandbox.run(&["history", "1", "--json"]).json();
+    let changes = entry(&record, "a")["changes"].as_array().unwrap();
+    let kinds: Vec<_> = changes[20..].iter().map(|change| &change["kind"]).collect();
+    assert_eq!(
+        kinds,
+        ["downgraded", "removed", "upgraded", "added", "changed"]
+    );
+}
+
+#[test]
+fn validate_says_which_variables_sudo_would_drop() {
+    for (command, is_lost) in [
+        ("$PU_SUDO tool", true),
+        ("true;sudo -n tool -E", true),
+        ("$PU_SUDO -E tool", false),
+        ("sudo --preserve-env=MODE tool", false),
+        (r#"$PU_SUDO env MODE="$MODE" tool"#, false),
+        ("tool", false),
+    ] {
+        let sandbox = Sandbox::new(&format!(
+            "[update.a]\nroot = true\nenviron = {{ MODE = 'x', LC_ALL = 'C' }}\ncommand = '{command}'"
+        ));
+        let said = sandbox.run(&["validate"]).exits(0).stderr;
+        assert_eq!(said.contains("sudo will drop MODE"), is_lost, "{command}");
+        assert_lacks(&said, "LC_ALL");
     }
 }

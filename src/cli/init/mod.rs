@@ -155,7 +155,7 @@ fn table(update: &Update) -> String {
 
 /// With no config it writes one too: what runs unattended should be on a list that can be read.
 fn with_timer(calendar: &str, flags: &Flags) -> Result<Draft, Error> {
-    let location = config::locate(flags.config_file.as_deref())?;
+    let location = super::choice::locate(flags, false)?;
     let config = config::load(location.as_ref())?.config;
     let updates = selected(&config, flags)?;
     let (path, mut files) = match location {

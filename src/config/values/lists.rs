@@ -3,7 +3,9 @@
 use serde_json::{Value as Json, json};
 use toml::de::DeValue;
 
-use super::{Name, Node, Reader, Script, Text, Value, Word, mismatch};
+use super::scalars::{Name, Script, Text, Word};
+use super::value::{Node, Value, mismatch};
+use crate::config::reader::Reader;
 
 /// Reads every item, so that all of their errors are reported.
 fn items<T: Value>(reader: &mut Reader, key: &str, nodes: &[Node]) -> Option<Vec<T>> {

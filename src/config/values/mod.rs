@@ -1,54 +1,14 @@
 //! The types a key can have: how each is read from TOML, and how the schema describes it.
 
+mod keywords;
 mod lists;
+mod patterns;
 mod scalars;
+mod value;
 mod variables;
 
-use serde_json::Value as Json;
-use toml::Spanned;
-use toml::de::DeValue;
-
+pub use keywords::Kind;
 pub use lists::{Arguments, Labels, Many, Shell, Steps};
-pub use scalars::{Kind, Name, Period, Script, Switch, Text, Whole, Word};
-pub use variables::{EnvFile, Variables};
-
-use super::diagnostic::Span;
-use super::reader::Reader;
-
-pub type Node<'i> = Spanned<DeValue<'i>>;
-
-pub trait Value: Sized {
-    /// `None` after reporting why `node` will not do for `key`.
-    fn read(reader: &mut Reader, key: &str, node: &Node) -> Option<Self>;
-    fn schema() -> Json;
-}
-
-/// A value and its place in the file.
-#[derive(Clone, Debug)]
-pub struct At<T> {
-    pub value: T,
-    pub span: Span,
-}
-
-impl<T: Value> Value for At<T> {
-    fn read(reader: &mut Reader, key: &str, node: &Node) -> Option<Self> {
-        Some(Self {
-            value: T::read(reader, key, node)?,
-            span: node.span(),
-        })
-    }
-
-    fn schema() -> Json {
-        T::schema()
-    }
-}
-
-fn mismatch<T>(reader: &mut Reader, key: &str, node: &Node, expected: &str) -> Option<T> {
-    reader.error(node.span(), format!("`{key}` must be {expected}"));
-    None
-}
-
-/// A key or keyword as we spell it.
-pub fn normalize(word: &str) -> String {
-    word.trim().to_lowercase().replace('-', "_")
-}
+pub use scalars::{Name, Period, Script, Switch, Text, Whole};
+pub use value::{At, Node, Value, normalize};
+pub use variables::{EnvFile, Variables, environment};

@@ -1,13 +1,13 @@
-//! Single values: text, numbers, durations and keywords.
+//! Single values: text, numbers and durations.
 
 use std::time::Duration;
 
 use serde_json::{Value as Json, json};
 use toml::de::DeValue;
 
-use super::{Node, Reader, Value, mismatch, normalize};
-use crate::config::{Pattern, Requirement};
-use crate::text;
+use super::value::{Node, Value, mismatch};
+use crate::config::reader::Reader;
+use crate::config::requirement::Requirement;
 
 fn integer(node: &Node) -> Option<i64> {
     match node.get_ref() {
@@ -220,76 +220,6 @@ impl<T: Value> Value for Switch<T> {
 
     fn schema() -> Json {
         json!({ "anyOf": [bool::schema(), T::schema()] })
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
-    Default,
-    Input,
-    Paru,
-}
-
-const KINDS: [(&str, Kind); 3] = [
-    ("default", Kind::Default),
-    ("input", Kind::Input),
-    ("paru", Kind::Paru),
-];
-
-impl Value for Kind {
-    fn read(reader: &mut Reader, key: &str, node: &Node) -> Option<Self> {
-        let word = normalize(&String::read(reader, key, node)?);
-        let kind = KINDS.iter().find(|kind| kind.0 == word).map(|kind| kind.1);
-        if kind.is_none() {
-            let message = format!(r#"`{key}` must be "default", "input" or "paru""#);
-            reader
-                .error(node.span(), message)
-                .suggest(text::nearest(&word, KINDS.map(|kind| kind.0)));
-        }
-        kind
-    }
-
-    fn schema() -> Json {
-        json!({ "enum": KINDS.map(|kind| kind.0) })
-    }
-}
-
-impl Value for regex::Regex {
-    fn read(reader: &mut Reader, key: &str, node: &Node) -> Option<Self> {
-        let Text(pattern) = Text::read(reader, key, node)?;
-        let built = regex::RegexBuilder::new(&pattern).multi_line(true).build();
-        built
-            .inspect_err(|error| {
-                let error = error.to_string();
-                let cause = error
-                    .lines()
-                    .last()
-                    .unwrap_or_default()
-                    .trim_start_matches("error: ");
-                reader.error(
-                    node.span(),
-                    format!("`{key}` is not a valid regex: {cause}"),
-                );
-            })
-            .ok()
-    }
-
-    fn schema() -> Json {
-        json!({ "type": "string", "format": "regex" })
-    }
-}
-
-impl Value for Pattern {
-    fn read(reader: &mut Reader, key: &str, node: &Node) -> Option<Self> {
-        if reader.is_preset {
-            String::read(reader, key, node).map(Self::unchecked)
-        } else {
-            regex::Regex::read(reader, key, node).map(Self::from)
-        }
-    }
-
-    fn schema() -> Json {
-        regex::Regex::schema()
     }
 }
 

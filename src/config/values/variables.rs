@@ -1,9 +1,16 @@
 //! Environment variables, written in the config or in a dotenv file.
 
+use std::io::ErrorKind;
+
 use serde_json::{Value as Json, json};
 use toml::de::DeValue;
 
-use super::{Node, Reader, Span, Text, Value, Word, mismatch};
+use super::scalars::{Text, Word};
+use super::value::{Node, Value, mismatch};
+use crate::config::decode::DecodeError;
+use crate::config::diagnostic::Span;
+use crate::config::model::Environment;
+use crate::config::reader::Reader;
 use crate::config::{decode, dotenv};
 use crate::text;
 
@@ -54,30 +61,67 @@ impl Value for Variables {
 /// A dotenv file, read while the config is checked so that its mistakes come with the others.
 #[derive(Clone, Debug)]
 pub struct EnvFile {
-    pub path: std::path::PathBuf,
-    pub variables: Vec<(String, dotenv::Template)>,
+    path: std::path::PathBuf,
+    span: Span,
+    /// The error, if it does not exist. Whether that matters depends on the rest of its table.
+    variables: Result<Vec<(String, dotenv::Template)>, String>,
 }
 
 impl Value for EnvFile {
     fn read(reader: &mut Reader, key: &str, node: &Node) -> Option<Self> {
+        /// A line of a few bytes becomes several allocations.
+        const GROWTH: usize = 16;
         let Text(written) = Text::read(reader, key, node)?;
-        let path = reader.path(&written);
-        let read = decode::read(&path)
-            .map_err(|error| error.to_string())
-            .and_then(|content| dotenv::parse(&content).map_err(|error| error.to_string()));
-        match read {
-            Ok(variables) => Some(Self { path, variables }),
-            Err(cause) => {
-                reader.error(
-                    node.span(),
-                    format!("cannot read `{key}` {}: {cause}", text::path(&path)),
-                );
-                None
+        let (path, span) = (reader.path(&written), node.span());
+        let message = |cause: &dyn std::fmt::Display| {
+            format!("cannot read `{key}` {}: {cause}", text::path(&path))
+        };
+        reader.spend(0, &span)?;
+        let variables = match decode::read(&path) {
+            Err(DecodeError::Io(error)) if error.kind() == ErrorKind::NotFound => {
+                Ok(Err(message(&text::cause(&error))))
             }
-        }
+            Err(error) => Err(message(&error)),
+            Ok(content) => {
+                reader.spend(content.len() * GROWTH, &span)?;
+                dotenv::parse(&content)
+                    .map(Ok)
+                    .map_err(|error| message(&error))
+            }
+        };
+        let variables = variables
+            .map_err(|message| _ = reader.error(span.clone(), message))
+            .ok()?;
+        Some(Self {
+            path,
+            span,
+            variables,
+        })
     }
 
     fn schema() -> Json {
         Text::schema()
     }
+}
+
+/// The file of an update that `may_be_skipped` may exist only on the machines where it is not.
+pub fn environment(
+    reader: &mut Reader,
+    file: Option<EnvFile>,
+    inline: Option<Variables>,
+    may_be_skipped: impl FnOnce() -> bool,
+) -> Environment {
+    let mut environment = Environment {
+        inline: inline.map_or(Vec::new(), |variables| variables.0),
+        ..Environment::default()
+    };
+    if let Some(file) = file {
+        environment.file = Some(file.path);
+        match file.variables {
+            Ok(variables) => environment.from_file = variables,
+            Err(message) if may_be_skipped() => environment.missing = Some(message),
+            Err(message) => _ = reader.error(file.span, message),
+        }
+    }
+    environment
 }

@@ -1,0 +1,17 @@
+//! A name in `depends`, `after` or `conflicts`.
+
+use super::diagnostic::Span;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Relation {
+    Depends,
+    After,
+    Conflicts,
+}
+
+pub struct Reference {
+    pub relation: Relation,
+    pub name: String,
+    /// `None` when a preset made it: then it names a preset, which may be absent.
+    pub span: Option<Span>,
+}
