@@ -3,6 +3,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod conditions;
 mod edit;
 mod notify;
 mod timer;
