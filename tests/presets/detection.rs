@@ -47,7 +47,7 @@ fn a_detected_preset_can_be_turned_off() {
 fn host_with_two_tools() -> Host {
     let host = Host::new();
     host.tools("tldr helm");
-    host.write(".config/helm/repositories.yaml", "");
+    host.write(".config/helm/repositories.yaml", "- url: x");
     host
 }
 

@@ -79,6 +79,15 @@ impl Machine {
         match rules.program.iter().find_map(|name| self.program(name)) {
             None if rules.program.is_empty() => Ok(None),
             None => Err(format!("no {} on PATH", rules.program.join(" or "))),
+            Some(program) if !rules.lives_in.is_empty() => {
+                match place::all(self, &rules.lives_in).any(|it| it.holds(&program.real)) {
+                    true => Ok(Some(program)),
+                    false => Err(format!(
+                        "{} was not put there by its own installer",
+                        self.show(&program.on_path)
+                    )),
+                }
+            }
             Some(program) if program.is_shim() => Err(format!(
                 "{} is a version manager's shim",
                 self.show(&program.on_path)

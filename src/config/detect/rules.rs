@@ -31,6 +31,8 @@ pub struct Rules {
     pub installs_in: Vec<String>,
     /// The update replaces `program`, so no package manager may own that.
     pub self_update: bool,
+    /// With links followed, `program` must be below one of these, where its own installer puts it.
+    pub lives_in: Vec<String>,
     /// Presets that do this one's work where they apply.
     pub replaced_by: Vec<String>,
     pub system: System,
