@@ -1,6 +1,6 @@
 # shellcheck shell=sh
 #include transcribe
-# update_extensions PROGRAM [OPTION...], for VS Code and its forks. They exit 0 when an extension fails.
+# update_extensions PROGRAM [OPTION...], for VS Code and its forks. They may exit 0 when an extension fails.
 update_extensions() {
   transcribe "${@}" --update-extensions || return
   ! printf '%s\n' "$said" | grep 'Error while updating extension' >&2
