@@ -136,7 +136,9 @@ fn lost_behind_sudo(update: &Update) -> Vec<String> {
         let is_kept = KEPT.split(' ').any(|kept| kept == *name)
             || name.starts_with("LC_")
             || name.starts_with("SUDO_");
-        !is_kept && !mentions(&script, name) && !mentions(preset, name)
+        let is_handled = |word: &&str| word.contains(['=', '$']) && mentions(word, name);
+        let is_expanded = script.contains(&format!("${{{name}"));
+        !is_kept && !is_expanded && !words.iter().any(is_handled) && !mentions(preset, name)
     };
     let environment = &update.environment;
     let names = environment.from_file.iter().map(|(name, _)| name.as_str());

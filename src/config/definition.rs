@@ -1,5 +1,6 @@
 //! One `[update.ID]` table, merged with its preset and checked as a whole.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use toml::de::DeTable;
@@ -168,7 +169,13 @@ fn build(
     let default_shell = if preset.is_some() {
         vec!["sh".to_owned(), "-c".to_owned()]
     } else {
-        settings.shell.clone()
+        let bytes = settings
+            .shell
+            .iter()
+            .map(|word| word.len() + size_of::<String>());
+        reader
+            .spend(bytes.sum(), &span)
+            .map_or(Vec::new(), |()| settings.shell.clone())
     };
     let home = || {
         preset
@@ -205,13 +212,11 @@ fn build(
         names.0.iter().map(|name| name.to_lowercase()).collect()
     });
     let hostname = keys.hostname.map_or(Vec::new(), |patterns| patterns.0);
-    let mut when = settings.when.clone();
+    let mut when = BTreeSet::from_iter(settings.when.iter().copied());
     match keys.when {
         Some(Many(own)) if own.is_empty() => when.clear(),
         own => when.extend(own.into_iter().flat_map(|own| own.0)),
     }
-    when.sort_unstable();
-    when.dedup();
     let mut update = Update {
         id: id.to_owned(),
         preset: preset.map(|preset| preset.name),
@@ -256,7 +261,7 @@ fn build(
         elsewhere: here.rules_out(&os, &hostname),
         os,
         hostname,
-        when,
+        when: Vec::from_iter(when),
         every: keys.every,
         if_changed: keys.if_changed.map_or(Vec::new(), |globs| globs.0),
         backoff: (keys.backoff.map(|backoff| backoff.value))

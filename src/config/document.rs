@@ -1,6 +1,6 @@
 //! The top of the file: `[updater]`, and the tables that hold the updates.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::time::Duration;
 
 use super::definition::{self, Definition};
@@ -140,7 +140,9 @@ fn settings(keys: SettingKeys, reader: &mut Reader) -> Settings {
         detect: keys.detect.unwrap_or(false),
         ignore: keys.ignore.map_or(Vec::new(), |names| names.0),
         yes: keys.yes.unwrap_or(false),
-        when: keys.when.map_or(Vec::new(), |when| when.0),
+        when: keys.when.map_or(Vec::new(), |when| {
+            Vec::from_iter(BTreeSet::from_iter(when.0))
+        }),
         backoff: keys.backoff,
     }
 }

@@ -8,7 +8,7 @@ use proptest::test_runner::RngSeed;
 
 use super::scheduler::Stranded;
 use super::*;
-use crate::config::Update;
+use crate::config::{Stage, Update};
 use crate::graph::{Graph, INPUT_LOCK, NodeId};
 
 fn graph_of(updates: &[Update]) -> Graph {
@@ -58,6 +58,25 @@ fn updates() -> impl Strategy<Value = Vec<Update>> {
     })
 }
 
+/// Half of them have stages. Links lead to earlier indexes, so the stages rise with the index.
+fn staged_updates() -> impl Strategy<Value = Vec<Update>> {
+    let ends = proptest::option::of((0..4usize, 0..4usize, any::<bool>()));
+    (updates(), ends).prop_map(|(mut updates, ends)| {
+        let (first, last, optional) = ends.unwrap_or_default();
+        for update in updates.iter_mut().rev().take(last) {
+            update.stage = Stage::Last;
+        }
+        for update in updates.iter_mut().take(first) {
+            (update.stage, update.optional) = (Stage::First, optional);
+        }
+        updates
+    })
+}
+
+fn blocks(first: &Update, other: &Update) -> bool {
+    first.stage == Stage::First && !first.optional && other.stage != Stage::First
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum State {
     Waiting,
@@ -79,7 +98,12 @@ fn may_start(updates: &[Update], states: &[State], node: NodeId) -> bool {
             || (update.root && rival.root)
             || (update.yes_flags.is_some() && *has_input)
     };
+    let lets_it_start = |(other, state): (&Update, &State)| match state {
+        State::Ended(ending) => *ending != Ending::Unmet || !blocks(other, update),
+        _ => other.stage >= update.stage,
+    };
     states[node] == State::Waiting
+        && updates.iter().zip(states).all(lets_it_start)
         && update
             .depends
             .iter()
@@ -96,7 +120,7 @@ proptest! {
 
     #[test]
     fn no_rule_is_broken_no_thread_idles_and_each_update_ends_once(
-        updates in updates(),
+        updates in staged_updates(),
         threads in 1..6usize,
         moves in vec((0..64usize, 0..10u8), 200),
     ) {
@@ -145,7 +169,8 @@ proptest! {
                     states[node] = State::Ended(ending);
                     for Stranded { node, dependency, ending } in scheduler.end(node, ending) {
                         prop_assert!(matches!(states[node], State::Waiting | State::Held));
-                        prop_assert!(updates[node].depends.contains(&dependency) && ending != Ending::Met);
+                        let is_blocked = ending == Ending::Unmet && blocks(&updates[dependency], &updates[node]);
+                        prop_assert!(is_blocked || (updates[node].depends.contains(&dependency) && ending != Ending::Met));
                         prop_assert_eq!(states[dependency], State::Ended(ending));
                         states[node] = State::Ended(ending);
                     }

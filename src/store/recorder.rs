@@ -180,7 +180,14 @@ impl Recorder for RunRecorder<'_> {
             log: outcome.log.as_ref().and_then(name),
             ..outcome.clone()
         }));
-        if !outcome.extra.is_dormant {
+        // One that was expected to run is down as cancelled, which must not stand.
+        let was_expected = |&node: &NodeId| self.plan.settled[node].is_none();
+        if !outcome.extra.is_dormant
+            || self
+                .nodes
+                .get(outcome.id.as_str())
+                .is_some_and(was_expected)
+        {
             let learnt = self.memory.learn(outcome, self.traces(outcome));
             self.check(learnt);
         }

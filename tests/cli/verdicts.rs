@@ -170,6 +170,8 @@ fn validate_says_which_variables_sudo_would_drop() {
     for (command, is_lost) in [
         ("$PU_SUDO tool", true),
         ("true;sudo -n tool -E", true),
+        ("$PU_SUDO printenv MODE", true),
+        ("$PU_SUDO tool ${MODE}", false),
         ("$PU_SUDO -E tool", false),
         ("sudo --preserve-env=MODE tool", false),
         (r#"$PU_SUDO env MODE="$MODE" tool"#, false),
@@ -181,5 +183,61 @@ fn validate_says_which_variables_sudo_would_drop() {
         let said = sandbox.run(&["validate"]).exits(0).stderr;
         assert_eq!(said.contains("sudo will drop MODE"), is_lost, "{command}");
         assert_lacks(&said, "LC_ALL");
+    }
+}
+
+#[test]
+fn an_overridden_command_inherits_nothing_that_was_written_for_the_presets() {
+    const KEYS: [&str; 5] = ["refresh", "repair", "cleanup", "fail_on", "warn_on"];
+    let schema = Sandbox::empty().run(&["schema"]).json();
+    let names = schema["definitions"]["update"]["properties"]["preset"]["enum"]
+        .as_array()
+        .unwrap();
+    let inherited = |own: &str| {
+        let table =
+            |name| format!("update.{name} = {{ preset = {name}, for_each = 'x', {own} }}\n");
+        let sandbox = Sandbox::new(&names.iter().map(table).collect::<String>());
+        let resolved = sandbox
+            .run(&["list", "--debug-config", "--json"])
+            .exits(0)
+            .json();
+        let updates = resolved["update"].as_object().unwrap();
+        KEYS.map(|key| updates.values().any(|update| update.get(key).is_some()))
+    };
+    assert_eq!(inherited(""), [true; 5]);
+    assert_eq!(
+        inherited("cleanup = false"),
+        KEYS.map(|key| key != "cleanup")
+    );
+    assert_eq!(inherited("command = 'mine'"), [false; 5]);
+    assert_eq!(
+        inherited("exe = 'mine', repair = 'mine'"),
+        KEYS.map(|key| key == "repair")
+    );
+}
+
+#[test]
+fn args_are_refused_by_exactly_the_presets_with_no_place_for_them() {
+    let schema = Sandbox::empty().run(&["schema"]).json();
+    let names = schema["definitions"]["update"]["properties"]["preset"]["enum"]
+        .as_array()
+        .unwrap();
+    let sandbox = |own: &str| {
+        let table =
+            |name| format!("update.{name} = {{ preset = {name}, for_each = 'x', {own} }}\n");
+        Sandbox::new(&names.iter().map(table).collect::<String>())
+    };
+    let resolved = sandbox("")
+        .run(&["list", "--debug-config", "--json"])
+        .json();
+    let errors = sandbox("args = ['-x']").run(&["validate"]).exits(2).stderr;
+    for (id, update) in resolved["update"].as_object().unwrap() {
+        let name = id.split(':').next().unwrap();
+        let has_place = update["command"].to_string().contains(r#"\"$@\""#);
+        assert_eq!(
+            errors.contains(&format!("preset `{name}` has no place")),
+            !has_place,
+            "{name}"
+        );
     }
 }
