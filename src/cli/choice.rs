@@ -22,7 +22,7 @@ pub fn locate(flags: &Flags, may_ask: bool) -> Result<Option<Location>, Error> {
         None if may_ask => {
             let question = format!(
                 "There are two configs:\n  here       {}\n  your own   {}\n\
-                 The answer is remembered for this folder; --config-file runs either.\n\
+                 Your answer is remembered for this folder. --config-file runs either.\n\
                  Run the one here, in place of your own?",
                 text::path(&found.path),
                 text::path(&own)

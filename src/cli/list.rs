@@ -101,7 +101,6 @@ fn relations(context: &Context, update: &Update) -> Option<String> {
             "hostname",
             update.hostname.iter().map(|it| it.as_str()).collect(),
         ),
-        ("args", update.args.iter().map(String::as_str).collect()),
         ("locks", update.locks.iter().map(String::as_str).collect()),
     ];
     let mut parts: Vec<String> = Vec::new();
@@ -117,6 +116,12 @@ fn relations(context: &Context, update: &Update) -> Option<String> {
                 format!("{key} {}", period.replace("days", "d").replace("day", "d"))
             }));
     }
+    let words: Vec<_> = update
+        .args
+        .iter()
+        .map(|word| text::shell_word(word))
+        .collect();
+    parts.extend((!words.is_empty()).then(|| format!("args {}", words.join(" "))));
     let watched = update
         .if_changed
         .iter()

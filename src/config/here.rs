@@ -39,10 +39,7 @@ impl Here {
                 .any(|name| name == std::env::consts::OS || ours.contains(name))
             {
                 let ours = ours.first().map_or(std::env::consts::OS, String::as_str);
-                return Some(format!(
-                    "os: it is for {}, and this is {ours}",
-                    os.join(" or ")
-                ));
+                return Some(format!("it is for {}, and this is {ours}", os.join(" or ")));
             }
         }
         if hostnames.is_empty() {
@@ -59,7 +56,7 @@ impl Here {
         (!hostnames.iter().any(fits)).then(|| {
             let wanted: Vec<_> = hostnames.iter().map(Pattern::as_str).collect();
             format!(
-                "hostname: it is for {}, and this is {name}",
+                "it is for the host {}, and this is {name}",
                 wanted.join(" or ")
             )
         })

@@ -1,11 +1,12 @@
 //! `$PU_WARNINGS`: a name in a private temporary folder. The file is made by whoever first appends
 //! to it, so an update that has nothing to say costs one failed `open`.
 
-use std::fs::{self, DirBuilder, File};
+use std::fs::{self, DirBuilder, File, TryLockError};
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, Read};
-use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
-use std::path::PathBuf;
+use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt};
+use std::path::{Path, PathBuf};
 
 use crate::output::plain_text;
 use crate::process::Command;
@@ -13,16 +14,20 @@ use crate::text;
 
 const MOST_READ: u64 = 1 << 20;
 
-/// Is removed when dropped, with all that is in it.
+/// All of a person's runs share one, and the last to leave removes it, with whatever a killed run
+/// has left there. Each holds a shared lock on it meanwhile.
 pub struct WarningsFolder {
     /// `None` if nowhere can be written to. Commands then keep `/dev/null`.
-    path: Option<PathBuf>,
-    files: u64,
+    held: Option<(PathBuf, File)>,
+    last_name: u64,
 }
 
 impl WarningsFolder {
     pub fn create() -> Self {
-        let name = format!("parallel-updater-{:016x}", RandomState::new().hash_one(()));
+        let random = RandomState::new().hash_one(());
+        let usual = format!("parallel-updater-{}", rustix::process::geteuid().as_raw());
+        // Somebody else may have taken the usual name.
+        let spare = format!("{usual}-{random:016x}");
         // A logout empties the last two, and a root update may outlive it.
         let places = [
             Some(std::env::temp_dir()),
@@ -30,19 +35,31 @@ impl WarningsFolder {
             std::env::var_os("XDG_RUNTIME_DIR").map(PathBuf::from),
             Some("/dev/shm".into()),
         ];
-        let path = places
+        let held = places
             .into_iter()
             .flatten()
             .filter(|place| place.is_absolute() && place.to_str().is_some())
-            .map(|place| place.join(&name))
-            .find(|path| DirBuilder::new().mode(0o700).create(path).is_ok());
-        Self { path, files: 0 }
+            .flat_map(|place| [place.join(&usual), place.join(&spare)])
+            .find_map(|path| {
+                let _ = DirBuilder::new().mode(0o700).create(&path);
+                hold(&path, File::try_lock_shared).map(|lock| (path, lock))
+            });
+        Self {
+            held,
+            last_name: random >> 1,
+        }
+    }
+
+    /// The folder stays for as long as any process has this open.
+    #[allow(dead_code)]
+    pub fn lock(&self) -> Option<BorrowedFd<'_>> {
+        self.held.as_ref().map(|(_, lock)| lock.as_fd())
     }
 
     /// Gives these commands one new file between them.
     pub fn attach(&mut self, commands: &mut [Command]) -> WarningsFile {
-        self.files += 1;
-        let path = (self.path.as_ref()).map(|folder| folder.join(self.files.to_string()));
+        self.last_name += 1;
+        let path = (self.held.as_ref()).map(|(folder, _)| folder.join(self.last_name.to_string()));
         if let Some(path) = path.as_ref().and_then(|path| path.to_str()) {
             for command in commands {
                 let variable = ("PU_WARNINGS".to_owned(), path.to_owned());
@@ -55,10 +72,28 @@ impl WarningsFolder {
 
 impl Drop for WarningsFolder {
     fn drop(&mut self) {
-        if let Some(path) = &self.path {
+        let path = self.held.take().map(|(path, _)| path);
+        if let Some(path) = path
+            && let Some(_alone) = hold(&path, File::try_lock)
+        {
             let _ = fs::remove_dir_all(path);
         }
     }
+}
+
+/// Locks `path` if it is a private folder of our own, and was not removed meanwhile.
+fn hold(path: &Path, lock: fn(&File) -> Result<(), TryLockError>) -> Option<File> {
+    let flags = libc::O_DIRECTORY | libc::O_NOFOLLOW;
+    let folder = File::options()
+        .read(true)
+        .custom_flags(flags)
+        .open(path)
+        .ok()?;
+    lock(&folder).ok()?;
+    let (opened, named) = (folder.metadata().ok()?, path.symlink_metadata().ok()?);
+    let is_ours =
+        opened.uid() == rustix::process::geteuid().as_raw() && opened.mode() & 0o777 == 0o700;
+    (is_ours && opened.ino() == named.ino()).then_some(folder)
 }
 
 #[derive(Default)]

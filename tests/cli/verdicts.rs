@@ -71,6 +71,21 @@ fn the_warnings_file_is_private_bounded_and_removed() {
 }
 
 #[test]
+fn the_last_run_to_end_removes_the_warnings_of_a_killed_one() {
+    let sandbox =
+        Sandbox::new(r#"update.a.command = 'touch begun; await go; echo late >>"$PU_WARNINGS"'"#);
+    sandbox.write(
+        "killed.toml",
+        r#"update.a.command = 'echo x >>"$PU_WARNINGS"; kill -KILL $PPID'"#,
+    );
+    sandbox.write("short.toml", "update.a.exe = 'true'");
+    let script = "mkdir tmp; export TMPDIR=$PWD/tmp; $PU -c killed.toml >/dev/null; $PU -q & await begun; \
+                  $PU -qc short.toml; touch go; wait";
+    assert_contains(&sandbox.shell(script).stdout, "! late\n");
+    assert_eq!(sandbox.path("tmp").read_dir().unwrap().count(), 0);
+}
+
+#[test]
 fn args_reach_the_command_as_words_and_nothing_else() {
     let sandbox = Sandbox::new(
         r#"[update.a]
