@@ -28,6 +28,9 @@ struct Answer<'a> {
     /// Its conditions are unmet, so it was not asked. That is no failure.
     skipped: bool,
     warnings: Vec<String>,
+    /// The row that it shares, if it has nothing to tell.
+    #[serde(skip)]
+    folded_into: Option<&'a str>,
 }
 
 pub fn main(context: &Context, out: &mut Sink) -> Exit {
@@ -107,12 +110,16 @@ async fn ask_all<'a>(context: &Context<'_>, updates: &[&'a Update]) -> Vec<Answe
                 .filter(|line| !line.is_empty());
             let mut findings = Findings::default();
             findings.warn(&warnings.take());
+            let (pending, warnings): (Vec<_>, _) =
+                (lines.map(str::to_owned).collect(), findings.warnings());
+            let is_quiet = (skipped || result.is_ok()) && pending.is_empty() && warnings.is_empty();
             answers.push(Answer {
                 id: &update.id,
-                pending: lines.map(str::to_owned).collect(),
+                folded_into: update.folded_family().filter(|_| is_quiet),
+                pending,
                 error: result.err(),
                 skipped,
-                warnings: findings.warnings(),
+                warnings,
             });
         }
     }
@@ -121,13 +128,22 @@ async fn ask_all<'a>(context: &Context<'_>, updates: &[&'a Update]) -> Vec<Answe
 
 fn describe(answers: &[Answer], mute: &[&Update], is_quiet: bool, out: &mut Sink) {
     let look = out.look;
-    let id_width = width::column(answers.iter().map(|answer| answer.id), 26);
+    let id_width = width::column(
+        answers
+            .iter()
+            .map(|answer| answer.folded_into.unwrap_or(answer.id)),
+        26,
+    );
+    let (folded, answers): (Vec<_>, Vec<_>) = answers
+        .iter()
+        .partition(|answer| answer.folded_into.is_some());
     for Answer {
         id,
         pending,
         error,
         skipped,
         warnings,
+        ..
     } in answers
     {
         let verdict = match error {
@@ -156,6 +172,16 @@ fn describe(answers: &[Answer], mute: &[&Update], is_quiet: bool, out: &mut Sink
             out.line(format!("    {}", printable(line)));
         }
         report::warnings(warnings, Some("parallel-updater outdated --json"), out);
+    }
+    for family in folded
+        .chunk_by(|a, b| a.folded_into == b.folded_into)
+        .filter(|_| !is_quiet)
+    {
+        let skipped = family.iter().filter(|answer| answer.skipped).count();
+        let counts =
+            report::join_counts([(family.len() - skipped, "up to date"), (skipped, "skipped")]);
+        let id = width::pad(family[0].folded_into.unwrap_or_default(), id_width);
+        out.line(format!("{}  {counts}", look.paint(Tone::Strong, id)));
     }
     if !mute.is_empty() && !is_quiet {
         let ids: Vec<&str> = mute.iter().map(|update| update.id.as_str()).collect();

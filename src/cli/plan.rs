@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::Exit;
 use super::context::Context;
-use crate::config::{Action, Stage, Update};
+use crate::config::{Action, Stage, Update, catalog};
 use crate::run::{Options, Plan, Source};
 use crate::schedule::{Simulation, simulate};
 use crate::terminal::console::Stdin;
@@ -88,6 +88,12 @@ fn describe(context: &Context, plan: &Plan, simulation: &Simulation, out: &mut S
             ));
         }
     }
+    if plan
+        .to_run()
+        .any(|node| plan.updates[node].preset.is_some())
+    {
+        out.line(look.paint(Tone::Faint, "\nPresets are shown without their functions; `parallel-updater presets NAME` prints all."));
+    }
     if plan.settled.iter().any(Option::is_some) {
         out.line(format!(
             "\n{}",
@@ -134,10 +140,38 @@ fn describe(context: &Context, plan: &Plan, simulation: &Simulation, out: &mut S
     ));
 }
 
-/// A script's lines, each marked with its key unless that is `command`.
-fn lines(key: &str, steps: &[String]) -> Vec<String> {
-    let lines = steps.iter().flat_map(|step| step.trim().lines());
-    lines.map(|line| format!("{key}{line}")).collect()
+/// The lines of some steps, under their key unless that is `command`.
+fn lines(key: &str, steps: &[String], update: &Update) -> Vec<String> {
+    let preset = update.preset.and_then(catalog::find);
+    let mut lines = Vec::new();
+    for step in steps.iter().map(|step| step.trim()) {
+        if preset.is_some_and(|preset| preset.definition.contains(step)) {
+            lines.extend(outline(step));
+        } else {
+            lines.extend(step.lines());
+        }
+    }
+    let indent = " ".repeat(key.len());
+    let margins = std::iter::once(key).chain(std::iter::repeat(indent.as_str()));
+    margins
+        .zip(lines)
+        .map(|(margin, line)| format!("{margin}{line}"))
+        .collect()
+}
+
+/// A preset's script without its comments and the functions that it defines, which are most of it.
+fn outline(script: &str) -> impl Iterator<Item = &str> {
+    let mut is_in_function = false;
+    script.lines().filter(move |line| {
+        let opens = line
+            .split_once("() ")
+            .is_some_and(|(name, _)| name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_'));
+        let is_left_out = is_in_function || opens || line.trim_start().starts_with('#');
+        if opens || line.starts_with(['}', ')']) {
+            is_in_function = opens && line.ends_with(['{', '(']);
+        }
+        !is_left_out
+    })
 }
 
 fn commands(update: &Update, cleans: bool) -> Vec<String> {
@@ -148,16 +182,16 @@ fn commands(update: &Update, cleans: bool) -> Vec<String> {
     };
     let main = match &update.action {
         Action::Program { exe, argv } => vec![quoted(exe, argv)],
-        Action::Steps(steps) => lines("", steps),
+        Action::Steps(steps) => lines("", steps, update),
         Action::Library { path, symbol, argv } => {
             vec![format!("{symbol}() in {}", quoted(path, argv))]
         }
     };
     let cleanup = if cleans { &update.cleanup[..] } else { &[] };
     [
-        lines("refresh: ", &update.refresh),
+        lines("refresh: ", &update.refresh, update),
         main,
-        lines("cleanup: ", cleanup),
+        lines("cleanup: ", cleanup, update),
     ]
     .concat()
 }

@@ -261,7 +261,7 @@ fn end_of_output(outcome: &Outcome, is_log_kept: bool, out: &mut Sink) {
     }
 }
 
-fn join_counts(counts: impl IntoIterator<Item = (usize, &'static str)>) -> String {
+pub fn join_counts(counts: impl IntoIterator<Item = (usize, &'static str)>) -> String {
     let parts = counts
         .into_iter()
         .filter(|(count, _)| *count > 0)

@@ -158,6 +158,7 @@ fn roots_are_found_once_and_share_a_row_unless_something_happened() {
         for_each = ['src/**', '.rc', 'absent']
         for_each_root = '.mark'
         command = 'case $PU_ITEM in */1) false;; */2) echo 2 >"$PU_ITEM/v";; esac'
+        outdated = 'case $PU_ITEM in */2) echo v;; esac'
         versions = 'cat "$PU_ITEM/v"'"#,
     );
     for name in 1..=6 {
@@ -179,4 +180,28 @@ fn roots_are_found_once_and_share_a_row_unless_something_happened() {
         assert_contains(table, row);
     }
     assert_lacks(table, "src/3");
+    let outdated = sandbox.run(&["outdated"]).exits(0).stdout;
+    assert_contains(&outdated, "src/2  1 pending\n");
+    assert_contains(&outdated, " 5 up to date\n");
+}
+
+#[test]
+fn plan_shows_the_keys_and_a_presets_outline() {
+    let sandbox = Sandbox::new(
+        r#"update.apt = { preset = 'apt', args = ['a b'], stage = 'last', optional = true }
+        update.own = { command = "f() { :; }\nf", cleanup = 'sweep' }"#,
+    );
+    let plan = sandbox.run(&["plan", "--cleanup"]).exits(0).stdout;
+    for part in [
+        "refresh: ",
+        "apt-get upgrade",
+        "is 'a b')",
+        "(runs last)",
+        "(optional)",
+        "cleanup: sweep",
+    ] {
+        assert_contains(&plan, part);
+    }
+    assert_eq!(plan.matches("() {").count(), 1, "{plan}");
+    assert_lacks(&sandbox.run(&["plan"]).stdout, "cleanup: ");
 }
