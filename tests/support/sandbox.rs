@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
@@ -106,6 +107,16 @@ impl Sandbox {
             .env("PU", BINARY)
             .current_dir(&self.root)
             .stdin(Stdio::null());
+        // `nohup` and `&` leave these ignored, and the tests send them.
+        // SAFETY: the closure makes three system calls and touches no memory of the parent.
+        unsafe {
+            command.pre_exec(|| {
+                for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT] {
+                    libc::signal(signal, libc::SIG_DFL);
+                }
+                Ok(())
+            });
+        }
         command
     }
 
