@@ -17,5 +17,8 @@ mod text;
 mod ui;
 
 fn main() -> std::process::ExitCode {
-    cli::main(std::env::args_os().collect()).into()
+    let args: Vec<_> = std::env::args_os().collect();
+    let code = root::play(&args).unwrap_or_else(|| cli::main(args));
+    os::outlet::finish();
+    code.into()
 }

@@ -25,7 +25,6 @@ use std::ffi::OsString;
 
 use crate::config::{self, LoadError};
 use crate::process::library;
-use crate::root;
 use crate::ui::{Sink, Stream, Tone, json};
 use crate::{graph, store, text};
 use args::{Cli, Command, Flags};
@@ -57,7 +56,6 @@ type Exit = Result<u8, Error>;
 /// Returns the exit code.
 pub fn main(args: Vec<OsString>) -> u8 {
     match args.get(1).and_then(|first| first.to_str()) {
-        Some(root::FLAG) => return root::serve(&args[2..]),
         Some(library::FLAG) => return library::call(&args[2..]),
         Some(completions::FLAG) => return completions::print_names(&args[2..]),
         _ => {}

@@ -79,9 +79,9 @@ pub fn main(context: &Context, out: &mut Sink) -> Exit {
 async fn ask_all<'a>(context: &Context<'_>, updates: &[&'a Update]) -> Vec<Answer<'a>> {
     let options = context.options(Stdin::Nothing);
     let commands = Commands::new(&context.config.settings, &options);
-    let threads = Arc::new(Semaphore::new(
-        context.config.settings.threads.min(Semaphore::MAX_PERMITS),
-    ));
+    let threads = Arc::new(Semaphore::new(crate::os::affordable_threads(
+        context.config.settings.threads.min(updates.len()),
+    )));
     let mut folder = WarningsFolder::create();
     let start = |update: &&Update| {
         let (threads, unmet) = (threads.clone(), unmet_condition(&commands, update));

@@ -1,7 +1,6 @@
 //! The main job: run the selected updates, and report.
 
 use std::io::IsTerminal;
-use std::os::fd::AsFd;
 use std::time::Duration;
 
 use super::context::Context;
@@ -99,16 +98,14 @@ async fn execute(
     context: &Context<'_>,
     plan: &Plan<'_>,
     mut memory: Memory,
-    lock: Option<RunLock>,
+    lock: RunLock,
     out: &mut Sink,
 ) -> Exit {
     let (flags, settings) = (context.flags, &context.config.settings);
     let mut signals = Signals::listen(plan.options.stdin == Stdin::Terminal)?;
     let lost_tools = LostTools::find(context, plan, &mut memory);
     let mut recorder = RunRecorder::begin(&context.store, memory, plan);
-    if let Some(lock) = &lock {
-        lock.sign(recorder.id());
-    }
+    lock.sign(recorder.id());
     // Under --json, stdout is the document's alone.
     let mut stderr = context.stderr();
     let human = if flags.json { &mut stderr } else { &mut *out };
@@ -128,7 +125,7 @@ async fn execute(
             &mut signals,
             &mut *frontend,
             &mut recorder,
-            lock.as_ref().map(AsFd::as_fd),
+            &lock.files(),
         )
         .await?
     };

@@ -1,4 +1,4 @@
-//! Keeps the machine awake, where a program for that exists. Never prompts and never fails.
+//! Keeps the machine awake and running, where a program for that exists. Never prompts and never fails.
 
 use std::os::fd::{AsFd, BorrowedFd};
 
@@ -14,27 +14,43 @@ pub struct Inhibitor {
 
 impl Inhibitor {
     pub fn start() -> Option<Self> {
-        const WHY: [&str; 5] = [
-            "--what=sleep:idle",
+        const WHY: [&str; 4] = [
             "--mode=block",
             "--who=parallel-updater",
             "--why=Updates are running",
             "cat",
         ];
         let attempts = if let Some(program) = find_program("systemd-inhibit") {
+            // Where holding off a shutdown is refused, sleep may not be.
+            let whats = ["--what=sleep:idle:shutdown", "--what=sleep:idle"];
             // Versions that lack the flag never ask.
-            let never_asking = Command::new(&program, ["--no-ask-password"].into_iter().chain(WHY));
-            vec![never_asking, Command::new(program, WHY)]
+            let flags = [Some("--no-ask-password"), None];
+            let attempt = |flag: Option<&str>, what| {
+                Command::new(&program, flag.into_iter().chain([what]).chain(WHY))
+            };
+            flags
+                .map(|flag| whats.map(|what| attempt(flag, what)).to_vec())
+                .to_vec()
         } else {
-            vec![Command::new(find_program("caffeinate")?, ["-i", "cat"])]
+            vec![vec![Command::new(
+                find_program("caffeinate")?,
+                ["-i", "cat"],
+            )]]
         };
         let (reader, lifeline) = std::io::pipe().ok()?;
         let task = tokio::spawn(async move {
-            for command in attempts {
-                let ended = capture_with_input(&command, Some(reader.as_fd())).await;
-                tracing::debug!(exit = %ended.exit, stderr = ended.stderr, "the sleep inhibitor ended");
-                if !ended.stderr.contains("no-ask-password") {
-                    break;
+            for commands in attempts {
+                let mut complaint = String::new();
+                for command in commands {
+                    let ended = capture_with_input(&command, Some(reader.as_fd())).await;
+                    tracing::debug!(exit = %ended.exit, stderr = ended.stderr, "the sleep inhibitor ended");
+                    if ended.exit.is_ok(&[]) {
+                        return;
+                    }
+                    complaint = ended.stderr;
+                }
+                if !complaint.contains("no-ask-password") {
+                    return;
                 }
             }
         });

@@ -10,6 +10,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
+use super::digest::Digest;
+
 /// Released when dropped, whoever else has its descriptor.
 pub struct Claim {
     file: File,
@@ -33,11 +35,16 @@ impl Claim {
             if file.metadata().is_ok_and(|file| file.nlink() == 0) {
                 continue;
             }
-            let _ = file
-                .set_len(0)
-                .and_then(|()| file.write_all_at(note.as_bytes(), 0));
-            return Ok(Some(Self { file, path }));
+            let claim = Self { file, path };
+            claim.sign(note);
+            return Ok(Some(claim));
         }
+    }
+
+    /// Only a courtesy, so a failure is ignored.
+    pub fn sign(&self, note: &str) {
+        let written = self.file.write_all_at(note.as_bytes(), 0);
+        let _ = written.and_then(|()| self.file.set_len(note.len() as u64));
     }
 
     /// The note of whoever holds `name`.
@@ -62,13 +69,7 @@ impl AsFd for Claim {
 fn path_of(name: &str) -> PathBuf {
     let home = dirs::home_dir().unwrap_or_default();
     let home = fs::canonicalize(&home).unwrap_or(home);
-    // FNV-1a, since other releases must arrive at the same name.
-    let hash = [home.as_os_str().as_bytes(), b"\0", name.as_bytes()]
-        .concat()
-        .iter()
-        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, &byte| {
-            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-        });
+    let hash = Digest::of(&[home.as_os_str().as_bytes(), b"\0", name.as_bytes()].concat());
     let user = rustix::process::geteuid().as_raw();
     format!("/tmp/parallel-updater-{user}-{hash:016x}.lock").into()
 }

@@ -1,12 +1,15 @@
-//! Signals and descriptors: the few pieces of the system that several rooms need.
+//! Signals, descriptors, locks and `/proc`: the pieces of the system that several rooms need.
 
-#[allow(dead_code)]
 mod claim;
 mod descriptor;
+mod digest;
+pub mod outlet;
+mod processes;
 pub mod signals;
 mod source;
 
-#[allow(unused_imports)]
 pub use claim::Claim;
-pub use descriptor::{is_ready, write_fully};
+pub use descriptor::{affordable_threads, is_ready, write_fully};
+pub use digest::Digest;
+pub use processes::Process;
 pub use source::{Source, watch};

@@ -21,6 +21,10 @@ impl Signals {
         }
         // A file size limit should fail a write, as a full disk does, and not kill the run.
         action(libc::SIGXFSZ, Some(&disposition(libc::SIG_IGN)));
+        // While it is ignored, the kernel discards our children's exit codes.
+        if action(libc::SIGCHLD, None).sa_sigaction == libc::SIG_IGN {
+            allow_default(libc::SIGCHLD);
+        }
         let listen = |number| Ok((number, signal(SignalKind::from_raw(number))?));
         numbers
             .into_iter()
@@ -55,6 +59,21 @@ pub fn suspend() {
 /// Sends SIGTSTP to our whole job, as the terminal does for Ctrl-Z.
 pub fn suspend_job() {
     let _ = rustix::process::kill_current_process_group(rustix::process::Signal::TSTP);
+}
+
+/// Whether a signal that asks us to stop has come while signals were blocked.
+pub fn is_stop_pending() -> bool {
+    let pending = signal_set(libc::sigpending);
+    // SAFETY: the set is initialised, and is only read.
+    let is_pending = |number| unsafe { libc::sigismember(&pending, number) } == 1;
+    [SIGINT, libc::SIGTERM, libc::SIGQUIT, SIGHUP]
+        .into_iter()
+        .any(is_pending)
+}
+
+pub fn ignore_job_control() {
+    action(libc::SIGTTIN, Some(&disposition(libc::SIG_IGN)));
+    action(libc::SIGTTOU, Some(&disposition(libc::SIG_IGN)));
 }
 
 pub fn block_all() {

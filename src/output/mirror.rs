@@ -1,6 +1,7 @@
 //! Stands in for the real terminal while an update is in the background: it answers queries, and
 //! keeps what was drawn so that it can be shown when the update gets the keyboard.
 
+use super::cursor::Cursor;
 use super::modes::Modes;
 use super::screen::Screen;
 use super::tokens::{Csi, Token, Tokenizer};
@@ -18,6 +19,16 @@ pub enum Gate {
     Open,
     UntilDialogEnds,
     UntilNewline,
+    /// Open while the program stays on the rows where it was when it got a key.
+    UntilItMovesOn,
+    /// Shut, since it has gone below those rows. Opens again if it comes back.
+    Ajar,
+}
+
+impl Gate {
+    fn is_open(self) -> bool {
+        !matches!(self, Self::Shut | Self::Ajar)
+    }
 }
 
 #[derive(Default)]
@@ -37,6 +48,7 @@ pub struct Mirror {
 struct State {
     gate: Gate,
     modes: Modes,
+    cursor: Cursor,
     screen: Screen,
     /// Draws all that the person has not seen, on a terminal in its default modes.
     backlog: Vec<u8>,
@@ -51,6 +63,7 @@ impl Mirror {
         let state = State {
             gate: Gate::Shut,
             modes: Modes::default(),
+            cursor: Cursor::default(),
             screen: Screen::new(size),
             backlog: Vec::new(),
             is_backlog_cut: false,
@@ -83,7 +96,7 @@ impl Mirror {
             state.modes.is_full_screen(),
         ) {
             (false, _) => backlog,
-            (true, true) => state.redrawing(),
+            (true, true) => state.redrawing(false),
             (true, false) => [
                 b"[earlier output is in the log]\r\n",
                 state.modes.redo().as_bytes(),
@@ -95,18 +108,42 @@ impl Mirror {
 
     /// Shuts the gate, and returns what puts the real terminal back, at the start of a line.
     pub fn hide(&mut self) -> Vec<u8> {
-        self.state.hide()
+        let is_unanswered = matches!(self.state.gate, Gate::Open | Gate::UntilItMovesOn);
+        self.state.shut(Gate::Shut, is_unanswered)
     }
 
     pub fn gate(&self) -> Gate {
         self.state.gate
     }
 
-    /// For a gate that is open already.
-    pub fn narrow(&mut self, gate: Gate) {
-        if self.state.gate != Gate::Shut {
-            self.state.gate = gate;
+    /// For a program that is being shown. Returns what was held back.
+    pub fn set_gate(&mut self, gate: Gate) -> Vec<u8> {
+        if gate == Gate::UntilItMovesOn {
+            self.state.cursor.mark();
         }
+        match self.state.gate {
+            Gate::Shut => Vec::new(),
+            _ => self.show(gate),
+        }
+    }
+
+    /// It has left the question that its last key went to, and has not just redrawn it larger.
+    pub fn has_moved_on(&self) -> bool {
+        self.state.gate == Gate::Ajar && !self.state.cursor.is_redrawing()
+    }
+
+    pub fn row(&self) -> i64 {
+        self.state.cursor.row()
+    }
+
+    /// Brings a terminal that has missed some output up to date.
+    pub fn redrawing(&mut self) -> Vec<u8> {
+        self.state.redrawing(true)
+    }
+
+    /// It has drawn something that it means to draw again, such as a menu.
+    pub fn is_widget(&self) -> bool {
+        self.state.is_widget()
     }
 
     pub fn is_dialog(&self) -> bool {
@@ -124,19 +161,22 @@ impl Mirror {
 
 impl State {
     fn text(&mut self, text: &[u8], reflected: &mut Reflected) {
-        if self.gate == Gate::UntilNewline
-            && let Some(newline) = memchr::memchr(b'\n', text)
-        {
-            self.pass_text(&text[..=newline], reflected);
-            reflected.shown.extend(self.hide());
-            self.pass_text(&text[newline + 1..], reflected);
-        } else {
-            self.pass_text(text, reflected);
-        }
+        let (newlines_let_through, then) = match self.gate {
+            Gate::UntilNewline => (0, Gate::Shut),
+            Gate::UntilItMovesOn => (self.cursor.rows_above_mark(), Gate::Ajar),
+            _ => return self.pass_text(text, reflected),
+        };
+        let Some(last) = memchr::memchr_iter(b'\n', text).nth(newlines_let_through) else {
+            return self.pass_text(text, reflected);
+        };
+        self.pass_text(&text[..=last], reflected);
+        reflected.shown.extend(self.shut(then, false));
+        self.pass_text(&text[last + 1..], reflected);
     }
 
     fn pass_text(&mut self, text: &[u8], reflected: &mut Reflected) {
         self.screen.push(text);
+        self.cursor.text(text);
         let newline = memchr::memrchr(b'\n', text);
         if newline.is_some() {
             self.forget_line();
@@ -144,15 +184,15 @@ impl State {
         let rest = &text[newline.map_or(0, |newline| newline + 1)..];
         self.remember(rest);
         self.line_has_text |= rest.iter().any(|byte| !byte.is_ascii_control());
-        if self.gate == Gate::Shut {
-            self.backlog.extend_from_slice(text);
-        } else {
+        if self.gate.is_open() {
             reflected.shown.extend_from_slice(text);
+        } else {
+            self.backlog.extend_from_slice(text);
         }
     }
 
     fn escape(&mut self, sequence: &[u8], reflected: &mut Reflected) {
-        let is_shown = self.gate != Gate::Shut;
+        let is_shown = self.gate.is_open();
         if let Some(reply) = self.screen.reply(sequence) {
             reflected.was_queried = true;
             // After an answer no more keys are passed on, and so no reply would be.
@@ -168,6 +208,7 @@ impl State {
         }
         let (was_dialog, was_full_screen) = (self.modes.is_dialog(), self.modes.is_full_screen());
         self.modes.observe(sequence);
+        self.cursor.escape(sequence);
         if is_replayable(sequence) {
             self.screen.push(sequence);
             self.remember(sequence);
@@ -179,8 +220,16 @@ impl State {
             self.forget_line();
         }
         if was_dialog && !self.modes.is_dialog() && self.gate == Gate::UntilDialogEnds {
-            reflected.shown.extend(self.hide());
+            reflected.shown.extend(self.shut(Gate::Shut, false));
         }
+        if self.gate == Gate::Ajar && !self.cursor.is_below_mark() {
+            self.gate = Gate::UntilItMovesOn;
+            reflected.shown.append(&mut self.backlog);
+        }
+    }
+
+    fn is_widget(&self) -> bool {
+        self.modes.hides_cursor() || self.cursor.has_gone_back()
     }
 
     fn remember(&mut self, bytes: &[u8]) {
@@ -196,11 +245,11 @@ impl State {
         self.line_has_text = false;
     }
 
-    fn hide(&mut self) -> Vec<u8> {
-        if std::mem::replace(&mut self.gate, Gate::Shut) == Gate::Shut {
+    fn shut(&mut self, gate: Gate, is_unanswered: bool) -> Vec<u8> {
+        if !std::mem::replace(&mut self.gate, gate).is_open() {
             return Vec::new();
         }
-        self.backlog = self.redrawing();
+        self.backlog = self.redrawing(is_unanswered);
         let fresh_line = if self.line_has_text && !self.modes.is_full_screen() {
             "\r\n"
         } else {
@@ -209,11 +258,14 @@ impl State {
         (self.modes.undo() + fresh_line).into_bytes()
     }
 
-    /// Brings a terminal to where the program thinks its own is.
-    fn redrawing(&mut self) -> Vec<u8> {
+    /// Brings a terminal to where the program thinks its own is. `from_scratch`: nothing is left
+    /// there of the lines above the cursor.
+    fn redrawing(&mut self, from_scratch: bool) -> Vec<u8> {
         let mut codes = self.modes.redo().into_bytes();
         if self.modes.is_full_screen() {
             codes.extend(self.screen.drawing().into_bytes());
+        } else if from_scratch && self.is_widget() {
+            codes.extend(self.screen.inline_drawing().into_bytes());
         } else {
             codes.extend(&self.line);
         }

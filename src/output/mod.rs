@@ -3,6 +3,7 @@
 //! A [`Transcript`] makes plain text of it, for the log and the display. At a terminal a
 //! [`Mirror`] also keeps it as it was drawn, for when the update gets the keyboard.
 
+mod cursor;
 mod mirror;
 mod modes;
 mod plain;

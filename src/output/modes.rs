@@ -7,8 +7,9 @@ use super::tokens::Csi;
 
 const ALTERNATE_SCREENS: [u16; 3] = [47, 1047, 1049];
 const CURSOR_KEYS: u16 = 1;
-/// Line wrapping and the visible cursor.
-const ON_BY_DEFAULT: [u16; 2] = [7, 25];
+const VISIBLE_CURSOR: u16 = 25;
+/// The first is line wrapping.
+const ON_BY_DEFAULT: [u16; 2] = [7, VISIBLE_CURSOR];
 /// Reverse video, origin, keypad, mouse and focus reports, bracketed paste, held drawing.
 const OFF_BY_DEFAULT: [u16; 16] = [
     CURSOR_KEYS,
@@ -37,7 +38,6 @@ enum Setting {
     CursorShape,
     LineDrawing,
     Insert,
-    KittyKeys,
     ModifiedKeys,
 }
 
@@ -50,7 +50,6 @@ impl Setting {
             Self::CursorShape => "\x1b[0 q",
             Self::LineDrawing => "\x1b(B",
             Self::Insert => "\x1b[4l",
-            Self::KittyKeys => "\x1b[<99u",
             Self::ModifiedKeys => "\x1b[>4m",
         }
     }
@@ -63,7 +62,45 @@ pub struct Modes {
     flipped: Vec<u16>,
     /// With the sequence that set each.
     settings: Vec<(Setting, String)>,
+    /// Of the main screen, and of the alternate one.
+    kitty: [KittyKeys; 2],
     has_styled: bool,
+}
+
+/// The kitty keyboard protocol's flags on one screen.
+#[derive(Default)]
+struct KittyKeys {
+    /// In force when the stack is empty.
+    base: u16,
+    stack: Vec<u16>,
+}
+
+impl KittyKeys {
+    fn observe(&mut self, csi: &Csi) {
+        const DEEPEST: usize = 64;
+        let (number, depth) = (csi.first(), self.stack.len());
+        let flags = self.stack.last_mut().unwrap_or(&mut self.base);
+        match (csi.marker, csi.numbers().nth(1)) {
+            (Some(b'>'), _) => self.stack.extend((depth < DEEPEST).then_some(number)),
+            (Some(b'<'), _) => self
+                .stack
+                .truncate(depth.saturating_sub(number.max(1).into())),
+            (_, Some(2)) => *flags |= number,
+            (_, Some(3)) => *flags &= !number,
+            _ => *flags = number,
+        }
+    }
+
+    fn undo(&self) -> String {
+        let pop = (!self.stack.is_empty()).then(|| format!("\x1b[<{}u", self.stack.len()));
+        pop.unwrap_or_default() + if self.base == 0 { "" } else { "\x1b[=0u" }
+    }
+
+    fn redo(&self) -> String {
+        let base = (self.base != 0).then(|| format!("\x1b[={}u", self.base));
+        let pushes = self.stack.iter().map(|flags| format!("\x1b[>{flags}u"));
+        base.into_iter().chain(pushes).collect()
+    }
 }
 
 impl Modes {
@@ -84,7 +121,9 @@ impl Modes {
                     (Setting::CursorShape, csi.first() != 0)
                 }
                 (None, b'h' | b'l') if csi.first() == 4 => (Setting::Insert, csi.action == b'h'),
-                (Some(marker @ (b'>' | b'<')), b'u') => (Setting::KittyKeys, marker == b'>'),
+                (Some(b'>' | b'<' | b'='), b'u') => {
+                    return self.kitty[usize::from(self.is_full_screen())].observe(&csi);
+                }
                 (Some(b'>'), b'm') => (
                     Setting::ModifiedKeys,
                     csi.numbers().nth(1).is_some_and(|level| level > 0),
@@ -123,9 +162,14 @@ impl Modes {
         self.is_full_screen() || self.flipped.contains(&CURSOR_KEYS)
     }
 
+    pub fn hides_cursor(&self) -> bool {
+        self.flipped.contains(&VISIBLE_CURSOR)
+    }
+
     pub fn undo(&self) -> String {
         let mut codes = String::from(if self.has_styled { "\x1b[m" } else { "" });
         codes.extend(self.settings.iter().map(|(setting, _)| setting.reset()));
+        codes.extend(self.alternate_screen.map(|_| self.kitty[1].undo()));
         for mode in self.flipped.iter().chain(&self.alternate_screen) {
             let _ = write!(
                 codes,
@@ -137,11 +181,11 @@ impl Modes {
                 }
             );
         }
-        codes
+        codes + &self.kitty[0].undo()
     }
 
     pub fn redo(&self) -> String {
-        let mut codes = String::new();
+        let mut codes = self.kitty[0].redo();
         for mode in self.alternate_screen.iter().chain(&self.flipped) {
             let _ = write!(
                 codes,
@@ -153,6 +197,7 @@ impl Modes {
                 }
             );
         }
+        codes.extend(self.alternate_screen.map(|_| self.kitty[1].redo()));
         for (setting, sequence) in &self.settings {
             let _ = match setting {
                 Setting::ScrollRegion => write!(codes, "\x1b7{sequence}\x1b8"),

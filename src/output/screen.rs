@@ -48,6 +48,18 @@ impl Screen {
         self.current().contents_formatted()
     }
 
+    /// Its text as lines that scroll into place, with the cursor put back among them.
+    pub fn inline_drawing(&mut self) -> String {
+        let screen = self.current();
+        let (row, column) = screen.cursor_position();
+        let mut rows: Vec<String> = screen.rows(0, u16::MAX).collect();
+        let last = rows.iter().rposition(|text| !text.trim().is_empty());
+        let below = last.unwrap_or(0).saturating_sub(row.into());
+        rows.truncate(usize::from(row) + below + 1);
+        let (text, up) = (rows.join("\r\n"), "\x1b[A".repeat(below));
+        format!("{text}{up}\x1b[{}G", column + 1)
+    }
+
     /// What a terminal would say to `sequence`, if that is a query. Empty for a query that a
     /// terminal may ignore.
     pub fn reply(&mut self, sequence: &[u8]) -> Option<String> {

@@ -23,8 +23,6 @@ pub enum Wiring {
 }
 
 pub enum Report {
-    /// From the root helper, as each step begins.
-    Started(Group),
     Output(Vec<u8>),
     /// After all of its output.
     Exited(Exit),

@@ -5,8 +5,8 @@
 //! the keeper, leads the session, and takes the foreground back before it exits.
 //!
 //! A fork costs more the larger the config is, so on Linux the keeper shares our memory instead.
-//! That is sound because of how the two take turns: until its first report we are blocked, and
-//! after it the keeper touches only its own stack and makes only direct system calls.
+//! That is sound because of how the two take turns: until its first report this thread is blocked,
+//! and after it the keeper touches only its own stack and makes only direct system calls.
 
 use std::io::{self, PipeReader, Read};
 use std::mem::ManuallyDrop;
@@ -110,8 +110,8 @@ fn split_off(orders: &Orders) -> (i32, Vec<u128>) {
 
 #[cfg(not(target_os = "linux"))]
 fn split_off(orders: &Orders) -> (i32, Vec<u128>) {
-    // SAFETY: this process has one thread, so no lock is held across the fork. The child never
-    // returns, so no destructor runs twice.
+    // SAFETY: the child makes only system calls, so it needs no lock that another thread holds. It
+    // never returns, so no destructor runs twice.
     match unsafe { libc::fork() } {
         0 => keep(*orders),
         pid => (pid, Vec::new()),
@@ -151,7 +151,7 @@ fn keep(
             close_all_but([terminal, held, reports].map(|file| file.as_raw_fd()));
             signals::allow_default(libc::SIGHUP);
             report(program.as_raw_nonzero().get());
-            if let Some(status) = wait_for_end(program) {
+            if let Some(status) = wait_for_end(program, Some(terminal)) {
                 report(status);
             }
             take_foreground(terminal);
@@ -185,13 +185,18 @@ pub fn take_foreground(terminal: BorrowedFd) {
     let _ = tcsetpgrp(terminal, getpgrp());
 }
 
-/// The program's wait status. It is continued if it suspends itself, since nobody else could.
-pub fn wait_for_end(program: Pid) -> Option<i32> {
+/// The program's wait status. It is continued if it stops, since nobody else could. One that stops
+/// for want of `terminal` gets that back: an interactive shell takes it, and may not return it.
+pub fn wait_for_end(program: Pid, terminal: Option<BorrowedFd>) -> Option<i32> {
     loop {
         match waitpid(Some(program), WaitOptions::UNTRACED) {
-            Ok(Some((_, status))) if status.stopped() => {
-                _ = kill_process_group(program, Signal::CONT)
-            }
+            Ok(Some((_, status))) if status.stopped() => match (terminal, status.stopping_signal())
+            {
+                (Some(terminal), Some(libc::SIGTTIN | libc::SIGTTOU)) => {
+                    bring_to_foreground(program, terminal)
+                }
+                _ => _ = kill_process_group(program, Signal::CONT),
+            },
             Ok(Some((_, status))) => return Some(status.as_raw()),
             Ok(None) | Err(rustix::io::Errno::INTR) => {}
             Err(_) => return None,

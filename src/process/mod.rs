@@ -10,4 +10,4 @@ pub mod spawn;
 
 pub use child::{Child, Report, Wiring};
 pub use command::{Command, Exit, find_program};
-pub use group::Group;
+pub use group::{Blow, Group};

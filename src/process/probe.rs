@@ -70,7 +70,7 @@ struct KillOnDrop(Option<Group>);
 impl Drop for KillOnDrop {
     fn drop(&mut self) {
         if let Some(group) = self.0 {
-            group.kill();
+            group.signal(rustix::process::Signal::KILL, None);
         }
     }
 }

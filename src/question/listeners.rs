@@ -1,172 +1,265 @@
-//! Asks `/proc` whether any process of an update is polling its terminal.
+//! Finds out from `/proc` whether any process of an update waits for its terminal, or for one that
+//! a relay such as sudo or apt has put behind it. It only reads. The root watcher runs it too.
 
+use std::collections::HashSet;
 use std::fs;
-use std::os::unix::fs::FileExt;
-use std::path::Path;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
 
-use crate::process::Group;
+use rustix::fs::OFlags;
+use serde::{Deserialize, Serialize};
 
-/// Programs that pass keys on to another terminal or machine.
-const RELAYS: [&str; 13] = [
-    "sudo",
-    "sudo-rs",
-    "su",
+use super::syscall::{is_signalled_for, wait_of};
+use crate::os::Process;
+use crate::terminal::pty::{LineMode, is_being_read, open_slave};
+
+/// Programs that pass keys on to a terminal that we cannot reach.
+const FAR_RELAYS: [&str; 11] = [
     "run0",
     "systemd-run",
     "machinectl",
     "ssh",
     "mosh-client",
-    "script",
     "docker",
     "podman",
     "kubectl",
     "lxc",
+    "incus",
+    "host-spawn",
 ];
 /// A build this large is not asking, and would be slow to inspect.
 const MOST_THREADS: usize = 200;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Listener {
+/// From the weakest sign of a question to the strongest.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
+pub enum Waiter {
     Nobody,
-    Poller {
-        of_nothing_else: bool,
-    },
-    /// There is a relay, a process that we may not inspect, or no `/proc`.
+    /// There is a far relay, a process that we may not inspect, or no `/proc`.
     Unknown,
+    /// Polls the terminal among other things.
+    EventLoop,
+    /// Polls it and nothing else.
+    Poller,
+    /// Is blocked reading it.
+    Reader,
 }
 
-pub fn of(group: Group, terminal: &Path) -> Listener {
-    let mut pending = vec![group.0.as_raw_nonzero().to_string()];
-    let mut verdict = Listener::Nobody;
-    let mut budget = MOST_THREADS;
-    while let Some(pid) = pending.pop() {
-        match inspect(
-            &Path::new("/proc").join(pid),
-            terminal,
-            &mut pending,
-            &mut budget,
-        ) {
-            Some(Listener::Nobody) => {}
-            Some(poller @ Listener::Poller { .. }) => return poller,
-            Some(Listener::Unknown) | None => verdict = Listener::Unknown,
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Listener {
+    pub waiter: Waiter,
+    /// Of the terminal that it waits for, or else of the innermost one.
+    pub mode: LineMode,
+    /// That terminal is behind a relay.
+    pub is_relayed: bool,
+}
+
+pub struct Survey {
+    /// The update's own comes first.
+    terminals: Vec<Terminal>,
+    is_incomplete: bool,
+    budget: usize,
+}
+
+struct Terminal {
+    path: PathBuf,
+    mode: LineMode,
+    waiter: Waiter,
+    /// What waits for it only passes the keys on.
+    has_relay: bool,
+    foreground: Option<i32>,
+}
+
+impl Terminal {
+    fn new(path: PathBuf) -> Self {
+        let file = open_slave(&path, OFlags::NONBLOCK).ok();
+        Self {
+            mode: file.map_or(LineMode::Lines, LineMode::of),
+            path,
+            waiter: Waiter::Nobody,
+            has_relay: false,
+            foreground: None,
         }
     }
-    verdict
+
+    /// It is not kept open, since its relay may be waiting for the last holder to close it.
+    fn is_being_read(&self) -> bool {
+        !self.has_relay && open_slave(&self.path, OFlags::NONBLOCK).is_ok_and(is_being_read)
+    }
 }
 
-/// Adds the process's children to `pending`.
-fn inspect(
-    process: &Path,
-    terminal: &Path,
-    pending: &mut Vec<String>,
-    budget: &mut usize,
-) -> Option<Listener> {
-    let is_terminal = |descriptor: &u64| {
-        let target = fs::read_link(process.join(format!("fd/{descriptor}")));
-        target.is_ok_and(|target| target == terminal || target == Path::new("/dev/tty"))
-    };
-    for thread in fs::read_dir(process.join("task")).ok()? {
-        *budget = budget.checked_sub(1)?;
-        let thread = thread.ok()?.path();
-        let watched =
-            watched_descriptors(process, &fs::read_to_string(thread.join("syscall")).ok()?)?;
-        if watched.iter().any(is_terminal) {
-            let name = fs::read_to_string(process.join("comm")).ok()?;
-            let poller = Listener::Poller {
-                of_nothing_else: watched.len() == 1,
-            };
-            return Some(if RELAYS.contains(&name.trim_end()) {
-                Listener::Unknown
+impl Survey {
+    /// Of `roots` and all below them, but for `left_out` and all below those.
+    pub fn of(terminal: &Path, roots: &[i32], left_out: &[i32]) -> Self {
+        let mut survey = Self {
+            terminals: vec![Terminal::new(terminal.into())],
+            is_incomplete: roots.is_empty(),
+            budget: MOST_THREADS,
+        };
+        let mut seen: HashSet<i32> = left_out.iter().copied().collect();
+        let mut pending: Vec<(i32, usize)> = roots.iter().map(|&pid| (pid, 0)).collect();
+        while let Some((pid, outer)) = pending.pop() {
+            if seen.insert(pid) && survey.visit(pid, outer, &mut pending).is_none() {
+                survey.is_incomplete |= is_alive(pid);
+            }
+        }
+        for terminal in &mut survey.terminals {
+            if terminal.is_being_read() {
+                terminal.waiter = Waiter::Reader;
+            }
+        }
+        let listener = survey.listener();
+        if listener.waiter == Waiter::Nobody && listener.mode.is_raw() {
+            survey.ask_strangers(roots);
+        }
+        survey
+    }
+
+    pub fn listener(&self) -> Listener {
+        let (index, terminal) = self.strongest();
+        let is_blind = self.is_incomplete && terminal.waiter == Waiter::Nobody;
+        Listener {
+            waiter: if is_blind {
+                Waiter::Unknown
             } else {
-                poller
-            });
+                terminal.waiter
+            },
+            mode: terminal.mode,
+            is_relayed: index > 0 || terminal.has_relay || (is_blind && terminal.mode.is_raw()),
         }
-        pending.extend(
-            fs::read_to_string(thread.join("children"))
-                .ok()?
-                .split_whitespace()
-                .map(str::to_owned),
-        );
     }
-    Some(Listener::Nobody)
-}
 
-enum Call {
-    Select,
-    Poll,
-    Epoll,
-    Other,
-}
-
-#[cfg(target_os = "linux")]
-fn call(number: libc::c_long) -> Call {
-    match number {
-        libc::SYS_pselect6 => Call::Select,
-        libc::SYS_ppoll => Call::Poll,
-        libc::SYS_epoll_pwait | libc::SYS_epoll_pwait2 => Call::Epoll,
-        #[cfg(target_arch = "x86_64")]
-        libc::SYS_select => Call::Select,
-        #[cfg(target_arch = "x86_64")]
-        libc::SYS_poll => Call::Poll,
-        #[cfg(target_arch = "x86_64")]
-        libc::SYS_epoll_wait => Call::Epoll,
-        _ => Call::Other,
+    /// The group that Ctrl-C would reach at the terminal that something waits for.
+    pub fn waiting_group(&self) -> Option<i32> {
+        let (_, terminal) = self.strongest();
+        terminal
+            .foreground
+            .filter(|_| terminal.waiter > Waiter::Unknown)
     }
-}
 
-#[cfg(not(target_os = "linux"))]
-fn call(_: libc::c_long) -> Call {
-    Call::Other
-}
+    /// Much quicker than a new survey.
+    pub fn has_reader_now(&self) -> bool {
+        self.terminals.iter().any(Terminal::is_being_read)
+    }
 
-/// The descriptors that a thread is waiting to read, from the line in its `syscall` file.
-fn watched_descriptors(process: &Path, syscall: &str) -> Option<Vec<u64>> {
-    let mut words = syscall.split_whitespace();
-    let call = words.next()?.parse().map_or(Call::Other, call);
-    let mut argument = || u64::from_str_radix(words.next()?.trim_start_matches("0x"), 16).ok();
-    let memory = |address: u64, length: u64| {
-        let mut bytes = vec![0; if address == 0 { 0 } else { length as usize }];
-        fs::File::open(process.join("mem"))
-            .ok()?
-            .read_exact_at(&mut bytes, address)
-            .ok()?;
-        Some(bytes)
-    };
-    Some(match call {
-        Call::Other => Vec::new(),
-        Call::Select => {
-            let count = argument()?.min(1024);
-            let bits = memory(argument()?, count.div_ceil(8))?;
-            let is_set = |descriptor: &u64| {
-                bits.get(*descriptor as usize / 8)
-                    .is_some_and(|byte| byte >> (descriptor % 8) & 1 == 1)
-            };
-            (0..count).filter(is_set).collect()
+    fn strongest(&self) -> (usize, &Terminal) {
+        let terminals = self.terminals.iter().enumerate();
+        let strongest = terminals.max_by_key(|(_, terminal)| terminal.waiter as u8);
+        strongest.unwrap_or((0, &self.terminals[0]))
+    }
+
+    /// `outer` is the terminal of its parent. `None` if it could not be inspected.
+    fn visit(&mut self, pid: i32, outer: usize, pending: &mut Vec<(i32, usize)>) -> Option<()> {
+        let process = Process::of(pid)?;
+        if process.is_zombie {
+            return Some(());
         }
-        Call::Poll => {
-            let entries = memory(argument()?, argument()?.min(128) * 8)?;
-            let reading = |&[a, b, c, d, e, f, _, _]: &[u8; 8]| {
-                let descriptor = u64::try_from(i32::from_ne_bytes([a, b, c, d])).ok()?;
-                (i16::from_ne_bytes([e, f]) & libc::POLLIN != 0).then_some(descriptor)
-            };
-            entries
-                .as_chunks::<8>()
-                .0
-                .iter()
-                .filter_map(reading)
-                .collect()
+        let own = match (self.terminal_of(&process), process.terminal) {
+            (Some(known), _) => known,
+            (None, None) => outer,
+            (None, Some(number)) if self.terminals[outer].mode.is_raw() => {
+                self.add_terminal(&process, number)?
+            }
+            // Its keys come from a program such as `expect`, and not from the person.
+            (None, Some(_)) => return Some(()),
+        };
+        if process.terminal.is_some() {
+            self.terminals[own].foreground = Some(process.foreground).filter(|group| *group > 1);
         }
-        Call::Epoll => {
-            let info = fs::read_to_string(process.join(format!("fdinfo/{}", argument()?))).ok()?;
-            let reading = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {
-                ["tfd:", descriptor, "events:", events, ..]
-                    if u32::from_str_radix(events, 16).ok()? & 1 == 1 =>
-                {
-                    descriptor.parse().ok()
+        for thread in fs::read_dir(process.folder().join("task")).ok()? {
+            self.budget = self.budget.checked_sub(1)?;
+            let thread = thread.ok()?.path();
+            let children = fs::read_to_string(thread.join("children")).ok()?;
+            let children = children.split_whitespace().flat_map(str::parse);
+            pending.extend(children.map(|child| (child, own)));
+            self.inspect(&process, &thread)?;
+        }
+        Some(())
+    }
+
+    fn terminal_of(&self, process: &Process) -> Option<usize> {
+        self.named(Path::new(&format!("/dev/pts/{}", process.terminal?)))
+    }
+
+    fn named(&self, name: &Path) -> Option<usize> {
+        self.terminals.iter().position(|known| known.path == name)
+    }
+
+    fn add_terminal(&mut self, process: &Process, number: u32) -> Option<usize> {
+        let name = PathBuf::from(format!("/dev/pts/{number}"));
+        // A container has terminals of its own under the same names.
+        let path = process.folder().join(format!("root/dev/pts/{number}"));
+        let identity = |path: &Path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
+        (identity(&name)? == identity(&path)?).then_some(())?;
+        self.terminals.push(Terminal::new(name));
+        Some(self.terminals.len() - 1)
+    }
+
+    fn behind(&self, process: &Process, descriptor: u64) -> Option<usize> {
+        let target = fs::read_link(process.folder().join(format!("fd/{descriptor}"))).ok()?;
+        if target == Path::new("/dev/tty") {
+            self.terminal_of(process)
+        } else {
+            self.named(&target)
+        }
+    }
+
+    fn inspect(&mut self, process: &Process, thread: &Path) -> Option<()> {
+        let wait = wait_of(thread)?;
+        let mut awaited = wait.descriptors.iter();
+        let Some(index) = awaited.find_map(|&descriptor| self.behind(process, descriptor)) else {
+            return Some(());
+        };
+        let terminal = &mut self.terminals[index];
+        let is_far_relay = terminal.mode.is_raw() && FAR_RELAYS.contains(&process.name.as_str());
+        let is_near_relay = || terminal.mode.is_raw() && holds_master(process);
+        let waiter = match wait.descriptors.len() {
+            _ if is_far_relay => Waiter::Unknown,
+            _ if is_near_relay() => Waiter::Nobody,
+            _ if wait.is_read => Waiter::Reader,
+            1 => Waiter::Poller,
+            _ => Waiter::EventLoop,
+        };
+        terminal.has_relay |= waiter <= Waiter::Unknown;
+        if waiter > terminal.waiter {
+            terminal.waiter = waiter;
+        }
+        Some(())
+    }
+
+    /// A raw terminal may be read by what an agent has started, as pinentry is, or on a signal.
+    fn ask_strangers(&mut self, roots: &[i32]) {
+        let starts = roots.iter().filter_map(|&pid| Process::of(pid));
+        let since = starts.map(|root| root.started).min().unwrap_or(u64::MAX);
+        for process in Process::all().filter(|process| process.started >= since) {
+            let ours = |descriptor| Some((descriptor, self.behind(&process, descriptor)?));
+            let held: Vec<_> = descriptors(&process).filter_map(ours).collect();
+            for &(descriptor, index) in &held {
+                if is_signalled_for(&process.folder(), descriptor) {
+                    self.terminals[index].waiter = Waiter::EventLoop;
                 }
-                _ => None,
-            };
-            info.lines().filter_map(reading).take(128).collect()
+            }
+            if !held.is_empty() {
+                self.inspect(&process, &process.folder());
+            }
         }
+    }
+}
+
+fn descriptors(process: &Process) -> impl Iterator<Item = u64> + use<> {
+    let entries = fs::read_dir(process.folder().join("fd")).into_iter();
+    let entries = entries.flatten().flatten().take(256);
+    entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok())
+}
+
+fn holds_master(process: &Process) -> bool {
+    descriptors(process).any(|descriptor| {
+        let target = fs::read_link(process.folder().join(format!("fd/{descriptor}")));
+        target.is_ok_and(|target| target.ends_with("ptmx"))
     })
+}
+
+fn is_alive(pid: i32) -> bool {
+    let is_gone = |pid| rustix::process::test_kill_process(pid) == Err(rustix::io::Errno::SRCH);
+    !rustix::process::Pid::from_raw(pid).is_none_or(is_gone)
+        && Process::of(pid).is_none_or(|process| !process.is_zombie)
 }

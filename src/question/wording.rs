@@ -28,13 +28,14 @@ const REQUEST_WORDS: [&str; 10] = [
 ];
 /// Pagers, yay's menus, and dialogs on a terminal that has no second screen.
 const WHOLE_PROMPTS: [&str; 5] = [":", ">", "::", "==>", ">>>"];
-const PROMPT_PARTS: [&str; 7] = [
+const PROMPT_PARTS: [&str; 8] = [
     "(end)",
     "--more--",
     "<ok>",
     "press enter",
     "press return",
-    "press [enter]",
+    "[enter]",
+    "[return]",
     "any key",
 ];
 
@@ -51,6 +52,7 @@ pub fn looks_like_question(text: &str) -> bool {
         || hints.iter().any(|hint| offers_choices(hint))
         || (text.ends_with(COLONS)
             && (requests() || hints.iter().any(|hint| hint.contains("default"))))
+        || has_prefilled_default(&text)
         || looks_like_password(&text)
         || WHOLE_PROMPTS.contains(&text.as_str())
         || PROMPT_PARTS.iter().any(|part| text.contains(part))
@@ -67,12 +69,24 @@ pub fn reports_refusal(text: &str) -> bool {
     let text = text.to_lowercase();
     let phrases = [
         "incorrect password",
+        "incorrect authentication",
         "authentication fail",
         "authorization fail",
         "no password was provided",
         "access denied",
     ];
-    phrases.iter().any(|phrase| text.contains(phrase))
+    // sudo-rs says "Authentication failed, try again" of a mere typo.
+    phrases.iter().any(|phrase| text.contains(phrase)) && !text.contains("try again")
+}
+
+/// `Restart? [yes/no] no`, as readline shows an answer that Enter would take.
+fn has_prefilled_default(text: &str) -> bool {
+    let Some((question, default)) = text.rsplit_once(' ') else {
+        return false;
+    };
+    let (sentence, hints) = without_hints(question);
+    default.chars().all(char::is_alphanumeric)
+        && (sentence.ends_with(QUESTION_MARKS) || hints.iter().any(|hint| offers_choices(hint)))
 }
 
 /// Splits `Continue? [y/n] (y):` into `Continue?` and what is in its closing brackets.
@@ -123,6 +137,8 @@ mod tests {
             "[sudo] Passwort für ada: ",
             "Press Enter to continue",
             "==> ",
+            "Restart services? [yes/no] no",
+            "Welche Dienste sollen neu gestartet werden? 1",
         ];
         for text in questions {
             assert!(looks_like_question(text), "{text}");

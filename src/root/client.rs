@@ -14,7 +14,17 @@ use super::protocol::{FLAG, Reply, Request, send};
 use crate::os::Source;
 use crate::process::spawn::{Leads, spawn};
 use crate::process::{Command, Exit, Group, Report, child};
+use crate::question::Listener;
 use crate::terminal::Pty;
+
+/// About whatever the helper is running.
+pub enum RootReport {
+    Process(Report),
+    Started(Group),
+    /// The stdout of a call of sudo itself.
+    Printed(String),
+    Watched(Option<Listener>),
+}
 
 pub struct RootHelper {
     pid: Pid,
@@ -28,7 +38,7 @@ impl RootHelper {
         pty: Option<Pty>,
         held: &[BorrowedFd],
         sender: Sender<M>,
-        message: fn(Report) -> M,
+        message: fn(RootReport) -> M,
     ) -> io::Result<Self> {
         let (socket, theirs) = UnixStream::pair()?;
         let (source, output) = match &pty {
@@ -78,8 +88,9 @@ async fn follow<M>(
     replies: tokio::net::UnixStream,
     source: Source,
     sender: Sender<M>,
-    message: fn(Report) -> M,
+    message: fn(RootReport) -> M,
 ) {
+    let output = |chunk| message(RootReport::Process(Report::Output(chunk)));
     let mut replies = BufReader::new(replies).lines();
     let mut is_open = true;
     loop {
@@ -87,29 +98,29 @@ async fn follow<M>(
             line = replies.next_line() => line.ok().flatten().and_then(|line| serde_json::from_str(&line).ok()),
             chunk = source.next(), if is_open => {
                 match chunk {
-                    Some(chunk) => _ = sender.send(message(Report::Output(chunk))).await,
+                    Some(chunk) => _ = sender.send(output(chunk)).await,
                     None => is_open = false,
                 }
                 continue;
             }
         };
         let is_gone = reply.is_none();
-        let report = match reply
-            .unwrap_or_else(|| Reply::Ended(Exit::Error("the root helper was killed".to_owned())))
-        {
-            Reply::Started(pid) => {
-                Pid::from_raw(pid).map(|pid| Report::Started(Group::led_by(pid)))
-            }
+        let killed = || Reply::Ended(Exit::Error("the root helper was killed".to_owned()));
+        let report = match reply.unwrap_or_else(killed) {
+            Reply::Started(pid) => match Pid::from_raw(pid) {
+                Some(pid) => RootReport::Started(Group::led_by(pid)),
+                None => continue,
+            },
+            Reply::Printed(text) => RootReport::Printed(text),
+            Reply::Watched(listener) => RootReport::Watched(listener),
             Reply::Ended(exit) => {
                 for chunk in source.leftovers() {
-                    let _ = sender.send(message(Report::Output(chunk))).await;
+                    let _ = sender.send(output(chunk)).await;
                 }
-                Some(Report::Exited(exit))
+                RootReport::Process(Report::Exited(exit))
             }
         };
-        if let Some(report) = report {
-            let _ = sender.send(message(report)).await;
-        }
+        let _ = sender.send(message(report)).await;
         if is_gone {
             return source.discard().await;
         }

@@ -1,41 +1,31 @@
 //! The root helper process. It ends when the runner's side of the socket closes, for whatever
 //! reason, and no update is running.
 
-use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::io::{BufRead, BufReader, IsTerminal};
-use std::os::fd::{AsFd, BorrowedFd, FromRawFd, OwnedFd};
+use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use rustix::io::FdFlags;
-use rustix::stdio::{stdin, stdout};
+use rustix::process::Signal;
+use rustix::stdio::stdout;
 
-use super::orphan::Orphan;
-use super::protocol::{FIRST_HELD, READING_END, Reply, Request, SOCKET, Steps, StepsInput, send};
+use super::orphan::{Orphan, terminal_path};
+use super::protocol::{
+    FIRST_HELD, Purpose, READING_END, Reply, Request, SOCKET, Steps, inherited, send,
+};
+use super::steps::{Event, Heir, Running};
+use super::ticket::Ticket;
+use super::watcher::signal_waiter;
 use crate::os::signals;
-use crate::process::spawn::{Leads, SpawnError, null_device, spawn};
-use crate::process::{Command, Exit, Group, keeper};
-use crate::question::Drawn;
+use crate::process::{Blow, Exit};
+use crate::question::{Drawn, Listener, Survey};
 
 const PAUSE: Duration = Duration::from_millis(50);
-
-enum Event {
-    Request(Request),
-    RunnerGone,
-    StepEnded(Exit),
-}
-
-struct Running {
-    steps: Steps,
-    remaining: VecDeque<Command>,
-    group: Option<Group>,
-    was_signalled: bool,
-    /// The step's leader has ended after a signal, and the rest of its group has not.
-    exit: Option<Exit>,
-}
+/// A sudo that is stuck in PAM is not worth keeping other runs out for.
+const PASSWORD_ENDS_WITHIN: Duration = Duration::from_secs(1);
 
 struct Helper {
     socket: UnixStream,
@@ -43,19 +33,20 @@ struct Helper {
     at_terminal: bool,
     events: Sender<Event>,
     running: Option<Running>,
-    drop_ticket: Option<Command>,
+    heir: Option<Heir>,
+    ticket: Option<Ticket>,
     drawn: Drawn,
+    watched: Option<Listener>,
+    /// The steps were stopped at a question, and their repair has not been asked for yet.
+    is_repair_owed: bool,
+    last_steps: Option<Steps>,
 }
 
 /// Returns the exit code. `args` is the number of files to hold.
 pub fn serve(args: &[OsString]) -> u8 {
-    let held_count: i32 = args
-        .first()
-        .and_then(|count| count.to_str()?.parse().ok())
-        .unwrap_or(0);
-    let held = (0..held_count)
-        .map(|index| inherited(FIRST_HELD + index))
-        .collect::<Option<Vec<_>>>();
+    let held_count = args.first().and_then(|count| count.to_str()?.parse().ok());
+    let held = (0..held_count.unwrap_or(0)).map(|index: i32| inherited(FIRST_HELD + index));
+    let held = held.collect::<Option<Vec<_>>>();
     let (Some(socket), Some(reading_end), Some(held)) =
         (inherited(SOCKET), inherited(READING_END), held)
     else {
@@ -78,8 +69,12 @@ pub fn serve(args: &[OsString]) -> u8 {
         at_terminal,
         events: events.clone(),
         running: None,
-        drop_ticket: None,
+        heir: None,
+        ticket: None,
         drawn: Drawn::default(),
+        watched: None,
+        is_repair_owed: false,
+        last_steps: None,
     };
     thread::spawn(move || {
         let lines = BufReader::new(requests).lines().map_while(Result::ok);
@@ -91,31 +86,16 @@ pub fn serve(args: &[OsString]) -> u8 {
     helper.serve_runner(&inbox);
     helper.finish_alone(&inbox);
     drop(held);
-    if let Some(command) = &helper.drop_ticket {
-        run_quietly(command);
+    if let Some(ticket) = helper.ticket {
+        ticket.give_up();
     }
     0
-}
-
-fn inherited(descriptor: i32) -> Option<OwnedFd> {
-    // SAFETY: asking about a descriptor is harmless, open or not.
-    if unsafe { libc::fcntl(descriptor, libc::F_GETFD) } < 0 {
-        return None;
-    }
-    // SAFETY: it is open, it was inherited, and this is the only place that claims it.
-    let file = unsafe { OwnedFd::from_raw_fd(descriptor) };
-    rustix::io::fcntl_setfd(&file, FdFlags::CLOEXEC).ok()?;
-    Some(file)
 }
 
 impl Helper {
     fn serve_runner(&mut self, inbox: &Receiver<Event>) {
         loop {
-            let is_lingering = self
-                .running
-                .as_ref()
-                .is_some_and(|running| running.exit.is_some());
-            let event = if is_lingering {
+            let event = if self.running.as_ref().is_some_and(Running::is_between_steps) {
                 inbox.recv_timeout(PAUSE).ok()
             } else {
                 inbox.recv().ok()
@@ -130,154 +110,145 @@ impl Helper {
     }
 
     fn finish_alone(&mut self, inbox: &Receiver<Event>) {
-        let Some(running) = &self.running else {
+        let running = self.running.as_ref().map(|running| &running.steps);
+        let Some(steps) = running.or(self.last_steps.as_ref().filter(|_| self.is_repair_owed))
+        else {
             return;
         };
         let mut orphan = Orphan::new(
-            running.steps.log.clone(),
+            steps.log.clone(),
             self.at_terminal,
             std::mem::take(&mut self.drawn),
         );
-        if !running.steps.must_finish {
-            self.interrupt();
+        let deadline =
+            (steps.purpose == Purpose::Password).then(|| Instant::now() + PASSWORD_ENDS_WITHIN);
+        if steps.purpose != Purpose::Transaction {
+            self.strike(Blow::Interrupt);
         }
-        loop {
-            orphan.drain(self.reading_end.as_fd(), PAUSE);
-            if let Some(exit) = self.handle(inbox.try_recv().ok()) {
-                return orphan.finish(self.reading_end.as_fd(), &exit);
-            }
-            if self
-                .running
-                .as_ref()
-                .and_then(|running| running.group)
-                .is_some_and(|group| orphan.is_stuck(group))
-            {
-                self.interrupt();
+        if let Some(exit) = self.see_through(inbox, &mut orphan, deadline) {
+            orphan.note(
+                self.reading_end.as_fd(),
+                &format!("parallel-updater had gone; this update then ended: {exit}"),
+            );
+        }
+        if let Some(mut steps) = self
+            .last_steps
+            .take()
+            .filter(|steps| self.is_repair_owed && !steps.repair.is_empty())
+        {
+            steps.commands = std::mem::take(&mut steps.repair);
+            self.run(steps);
+            if let Some(exit) = self.see_through(inbox, &mut orphan, None) {
+                orphan.note(
+                    self.reading_end.as_fd(),
+                    &format!("nobody could answer it, so its repair ran: {exit}"),
+                );
             }
         }
+    }
+
+    fn see_through(
+        &mut self,
+        inbox: &Receiver<Event>,
+        orphan: &mut Orphan,
+        deadline: Option<Instant>,
+    ) -> Option<Exit> {
+        while self.running.is_some() && deadline.is_none_or(|deadline| Instant::now() < deadline) {
+            let event = inbox.try_recv().ok();
+            orphan.drain(
+                self.reading_end.as_fd(),
+                event.as_ref().map_or(PAUSE, |_| Duration::ZERO),
+            );
+            if let Some(exit) = self.handle(event) {
+                return Some(exit);
+            }
+            let group = self.running.as_ref().and_then(Running::group);
+            if let Some(blow) = group.and_then(|group| orphan.blow_if_stuck(group, self.watched)) {
+                self.strike(blow);
+                self.is_repair_owed = true;
+            }
+        }
+        None
     }
 
     /// Returns how the steps ended, once they have.
     fn handle(&mut self, event: Option<Event>) -> Option<Exit> {
-        let mut exit = None;
         match event {
-            Some(Event::Request(Request::Run(mut steps))) => {
-                let remaining = std::mem::take(&mut steps.commands).into();
-                self.running = Some(Running {
-                    steps,
-                    remaining,
-                    group: None,
-                    was_signalled: false,
-                    exit: None,
-                });
-                self.drawn = Drawn::default();
-                exit = Some(Exit::Code(0));
-            }
-            Some(Event::Request(Request::Interrupt)) => self.interrupt(),
-            Some(Event::Request(Request::Kill)) => self.signal(|group, _| group.kill()),
-            Some(Event::Request(Request::KeepTicket { renew, drop })) => {
-                self.drop_ticket = drop;
-                if let Some((command, period)) = renew {
-                    thread::spawn(move || renew_until_refused(&command, period));
-                }
-            }
+            Some(Event::Request(Request::Run(steps))) => self.run(steps),
+            Some(Event::Request(Request::Strike(blow))) => self.strike(blow),
+            Some(Event::Request(Request::OweRepair)) => self.is_repair_owed = true,
             Some(Event::Request(Request::Drawn(drawn))) => self.drawn = drawn,
-            Some(Event::StepEnded(ended)) => exit = Some(ended),
+            Some(Event::Request(Request::KeepTicket(terms))) => {
+                self.ticket = Some(Ticket::keep(terms))
+            }
+            Some(Event::Request(Request::EndTry)) => {
+                (self.heir, self.watched, self.is_repair_owed) = (None, None, false);
+                self.ticket.iter_mut().for_each(Ticket::stop_watching);
+            }
+            Some(Event::Reply(reply)) => {
+                if let Reply::Watched(watched) = reply {
+                    self.watched = watched;
+                }
+                let _ = send(&self.socket, &reply);
+            }
+            Some(Event::StepEnded {
+                pid,
+                exit,
+                lives_on,
+            }) => match &mut self.running {
+                Some(running) => running.step_ended(pid, exit, lives_on),
+                None => self.heir = None,
+            },
             Some(Event::RunnerGone) | None => {}
         }
-        let exit = exit.or_else(|| self.running.as_mut()?.exit.take())?;
-        let exit = self.advance(exit)?;
-        self.running = None;
+        let exit = self.running.as_mut()?.advance()?;
+        let ended = self.running.take()?;
+        (self.heir, self.last_steps) = (ended.heir, Some(ended.steps));
         Some(exit)
     }
 
-    /// Starts the step after one that ended so, or returns the end of them all.
-    fn advance(&mut self, exit: Exit) -> Option<Exit> {
-        let running = self.running.as_mut()?;
-        // A shell may die of SIGINT at once while the package manager under it is still tidying up.
-        let is_tidying = |group: Group| {
-            group
-                .members()
-                .iter()
-                .any(|member| !member.ignores_interrupt)
-        };
-        // Ctrl-C typed to the update goes through its terminal, so only its exit tells us of that.
-        let was_stopped =
-            running.was_signalled || matches!(exit, Exit::Signal(_) | Exit::Code(130));
-        if was_stopped && running.group.is_some_and(is_tidying) {
-            running.exit = Some(exit);
-            return None;
+    fn run(&mut self, steps: Steps) {
+        if let Some(ticket) = self.ticket.as_mut().filter(|_| self.at_terminal) {
+            let events = self.events.clone();
+            ticket.watch(move |word| _ = events.send(Event::Reply(Reply::Watched(word))));
         }
-        if self.at_terminal {
-            keeper::take_foreground(stdout());
-        }
-        let Some(command) = running
-            .remaining
-            .pop_front()
-            .filter(|_| exit.is_ok(&running.steps.ok_codes))
-        else {
-            return Some(exit);
-        };
-        if running.was_signalled {
-            return Some(Exit::Error("stopped between two steps".to_owned()));
-        }
-        let input = match running.steps.input {
-            StepsInput::Terminal => Ok(stdout()),
-            StepsInput::RunnersStdin => Ok(stdin()),
-            StepsInput::Empty => null_device().map_err(|error| SpawnError::of(&command, error)),
-        };
-        let pid = match input
-            .and_then(|input| spawn(&command, &[input, stdout(), stdout()], Leads::Group))
-        {
-            Ok(pid) => pid,
-            Err(error) => return Some(Exit::Error(error.to_string())),
-        };
-        if self.at_terminal {
-            keeper::bring_to_foreground(pid, stdout());
-        }
-        running.group = Some(Group::led_by(pid));
-        let _ = send(&self.socket, &Reply::Started(pid.as_raw_nonzero().get()));
-        let events = self.events.clone();
-        thread::spawn(move || {
-            let exit = keeper::wait_for_end(pid).map_or(
-                Exit::Error("lost track of it".to_owned()),
-                Exit::from_wait_status,
-            );
-            let _ = events.send(Event::StepEnded(exit));
-        });
-        None
+        (self.drawn, self.is_repair_owed) = (Drawn::default(), false);
+        self.running = Some(Running::new(
+            steps,
+            self.heir.take(),
+            self.at_terminal,
+            self.events.clone(),
+        ));
     }
 
-    fn interrupt(&mut self) {
-        self.signal(Group::interrupt_through);
-    }
-
-    fn signal(&mut self, send: impl FnOnce(Group, Option<BorrowedFd>)) {
-        if let Some(Running {
-            group: Some(group),
-            was_signalled,
-            ..
-        }) = &mut self.running
-        {
-            *was_signalled = true;
-            send(*group, self.at_terminal.then(|| self.reading_end.as_fd()));
-        }
-    }
-}
-
-fn renew_until_refused(command: &Command, period: Duration) {
-    loop {
-        thread::sleep(period);
-        if !run_quietly(command) {
+    fn strike(&mut self, blow: Blow) {
+        let Some(running) = &mut self.running else {
+            return;
+        };
+        let master = self.at_terminal.then(|| self.reading_end.as_fd());
+        let Blow::Eject(signal) = blow else {
+            return running.signal(blow.signal(), master);
+        };
+        running.signal(None, master);
+        let own_survey = || {
+            Some(Survey::of(
+                &terminal_path()?,
+                &running.group()?.roots(),
+                &[],
+            ))
+        };
+        let is_done = self
+            .ticket
+            .as_mut()
+            .is_some_and(|ticket| ticket.eject(signal))
+            || own_survey().is_some_and(|survey| signal_waiter(&survey, signal));
+        if is_done {
             return;
         }
+        // All that reaches it is a key. dpkg takes end of input for a failure, which repair mends.
+        if signal != libc::SIGINT && !running.steps.repair.is_empty() {
+            let _ = rustix::io::write(&self.reading_end, b"\x04");
+        }
+        running.signal(Some(Signal::INT), master);
     }
-}
-
-/// In this session, which is what the ticket belongs to, but off its terminal.
-fn run_quietly(command: &Command) -> bool {
-    let pid = null_device()
-        .ok()
-        .and_then(|null| spawn(command, &[null; 3], Leads::Group).ok());
-    pid.and_then(keeper::wait_for_end) == Some(0)
 }

@@ -6,12 +6,29 @@
 //! survives the runner's death.
 
 mod client;
+pub mod faillock;
+mod heir;
 mod helper;
 mod orphan;
 mod protocol;
+mod rights;
+mod steps;
 mod sudo;
+mod ticket;
+mod watcher;
 
-pub use client::RootHelper;
-pub use helper::serve;
-pub use protocol::{FLAG, Request, Steps, StepsInput};
+pub use client::{RootHelper, RootReport};
+pub use protocol::{Purpose, Request, Steps, StepsInput, TicketTerms};
+pub use rights::Rights;
 pub use sudo::Sudo;
+
+/// If `args` make this binary one of the processes of this room, plays it and gives its exit code.
+pub fn play(args: &[std::ffi::OsString]) -> Option<u8> {
+    Some(match args.get(1)?.to_str()? {
+        protocol::FLAG => helper::serve(&args[2..]),
+        watcher::WATCH => watcher::watch(),
+        watcher::EJECT => watcher::eject(args.get(2)),
+        heir::FLAG => heir::await_next_step(args.get(2)),
+        _ => return None,
+    })
+}

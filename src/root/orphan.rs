@@ -13,35 +13,36 @@ use rustix::process::Pid;
 use rustix::stdio::stdout;
 
 use crate::output::{Mirror, Transcript};
-use crate::process::{Exit, Group, keeper};
-use crate::question::{Drawn, STUCK_AFTER, seems_to_ask};
+use crate::process::{Blow, Group, keeper};
+use crate::question::{Drawn, Listener, Noticer, Scene, Stuck};
 use crate::terminal::Size;
-use crate::terminal::pty::{LineModes, is_being_read, open_slave};
+use crate::terminal::pty::{EMPTY_READS_TELL, is_being_read, open_slave};
+
+const LOOK_EVERY: Duration = Duration::from_millis(200);
 
 pub struct Orphan {
     transcript: Transcript,
     terminal: Option<(PathBuf, Mirror)>,
     /// What the runner saw last, until more is drawn.
     recalled: Option<Drawn>,
-    next_check: Instant,
+    noticer: Noticer,
+    stuck: Stuck,
+    since: Instant,
+    next_look: Instant,
 }
 
 impl Orphan {
     pub fn new(log: Option<OsString>, at_terminal: bool, recalled: Drawn) -> Self {
-        let size = Size::of(stdout()).unwrap_or_default();
-        let name = rustix::termios::ttyname(stdout(), Vec::new())
-            .ok()
-            .filter(|_| at_terminal);
+        let (size, now) = (Size::of(stdout()).unwrap_or_default(), Instant::now());
+        let path = terminal_path().filter(|_| at_terminal);
         Self {
             transcript: Transcript::new(log.map(PathBuf::from), size.columns.into()),
-            terminal: name.map(|name| {
-                (
-                    OsString::from_vec(name.into_bytes()).into(),
-                    Mirror::new(size),
-                )
-            }),
+            terminal: path.map(|path| (path, Mirror::new(size))),
             recalled: Some(recalled),
-            next_check: Instant::now() + STUCK_AFTER,
+            noticer: Noticer::new(now),
+            stuck: Stuck::default(),
+            since: now,
+            next_look: now,
         }
     }
 
@@ -58,32 +59,37 @@ impl Orphan {
         };
         self.transcript.push(&buffer[..count]);
         if let Some((_, mirror)) = &mut self.terminal {
-            let _ = rustix::io::write(reading_end, &mirror.push(&buffer[..count]).replies);
+            let reflected = mirror.push(&buffer[..count]);
+            let _ = rustix::io::write(reading_end, &reflected.replies);
+            self.noticer
+                .saw_output(Instant::now(), reflected.was_queried);
         }
-        (self.recalled, self.next_check) = (None, Instant::now() + STUCK_AFTER);
+        self.recalled = None;
         true
     }
 
-    pub fn is_stuck(&mut self, group: Group) -> bool {
-        let Some((path, mirror)) = self
-            .terminal
-            .as_ref()
-            .filter(|_| Instant::now() >= self.next_check)
-        else {
-            return false;
+    pub fn blow_if_stuck(&mut self, group: Group, watched: Option<Listener>) -> Option<Blow> {
+        let now = Instant::now();
+        let (path, mirror) = self.terminal.as_ref().filter(|_| now >= self.next_look)?;
+        self.next_look = now + LOOK_EVERY;
+        let scene = Scene {
+            terminal: stdout(),
+            path,
+            group,
+            has_reader: has_reader(path),
         };
-        self.next_check = Instant::now() + STUCK_AFTER;
-        let drawn = Drawn::of(&self.transcript, mirror);
-        has_reader(path)
-            || seems_to_ask(
-                self.recalled.as_ref().unwrap_or(&drawn),
-                LineModes::of(stdout()),
-                group,
-                path,
-            )
+        let drawn = || {
+            self.recalled
+                .clone()
+                .unwrap_or_else(|| Drawn::of(&self.transcript, mirror))
+        };
+        self.noticer.hear_watcher(watched, now);
+        let is_asking = self.noticer.check(now, scene, drawn).is_some();
+        self.stuck.check(is_asking, now - self.since)
     }
 
-    pub fn finish(mut self, reading_end: BorrowedFd, exit: &Exit) {
+    /// Puts a remark of ours in the log, after all that the steps have printed.
+    pub fn note(&mut self, reading_end: BorrowedFd, remark: &str) {
         // Bounded, since a daemon may go on writing.
         for _ in 0..256 {
             if !self.drain(reading_end, Duration::ZERO) {
@@ -91,17 +97,21 @@ impl Orphan {
             }
         }
         self.transcript.finish();
-        self.transcript.push(
-            format!("[parallel-updater had gone; this update then ended: {exit}]\n").as_bytes(),
-        );
+        self.transcript.push(format!("[{remark}]\n").as_bytes());
         self.transcript.finish();
+        self.stuck = Stuck::default();
     }
+}
+
+pub fn terminal_path() -> Option<PathBuf> {
+    let name = rustix::termios::ttyname(stdout(), Vec::new()).ok()?;
+    Some(OsString::from_vec(name.into_bytes()).into())
 }
 
 /// Job control refuses the zero-byte read to a background member of the terminal's session, which
 /// the helper is. So a child leaves the session and tries it.
 fn has_reader(terminal: &Path) -> bool {
-    let Ok(slave) = open_slave(terminal, OFlags::NONBLOCK) else {
+    let (true, Ok(slave)) = (*EMPTY_READS_TELL, open_slave(terminal, OFlags::NONBLOCK)) else {
         return false;
     };
     // SAFETY: the child makes three system calls, none of which needs a lock, and never returns.
@@ -113,5 +123,5 @@ fn has_reader(terminal: &Path) -> bool {
             pid => pid.max(0),
         }
     };
-    Pid::from_raw(pid).and_then(keeper::wait_for_end) == Some(0)
+    Pid::from_raw(pid).and_then(|pid| keeper::wait_for_end(pid, None)) == Some(0)
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::process::{Command, find_program};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 enum Family {
     /// sudo, sudo-rs, and whatever else the user names: it has a ticket.
     Sudo,
@@ -13,6 +13,7 @@ enum Family {
     Pkexec,
 }
 
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct Sudo {
     /// The program and any flags that the user gave it.
     words: Vec<String>,
@@ -69,21 +70,31 @@ impl Sudo {
             .join(" ")
     }
 
-    /// Succeeds if no password is needed.
-    pub fn check(&self) -> Command {
-        self.command(&[self.never_ask(), "true"])
+    /// doas remembers a password for the process that called it, and for no other.
+    pub fn remembers_parent(&self) -> bool {
+        self.family == Family::Doas
     }
 
-    pub fn ask(&self) -> Command {
-        self.command(&["-v"])
+    pub fn list(&self, may_prompt: bool) -> Command {
+        self.command(may_prompt, &["-l"])
     }
 
-    pub fn renew(&self) -> Command {
-        self.command(&["-n", "-v"])
+    pub fn validate(&self, may_prompt: bool) -> Command {
+        self.command(may_prompt, &["-v"])
+    }
+
+    /// Succeeds if `words` may be run. A refusal is not logged.
+    pub fn allows(&self, words: &[&str]) -> Command {
+        self.command(false, &[&["-l"], words].concat())
+    }
+
+    /// Runs `words` as root, if that takes no password.
+    pub fn run(&self, words: &[&str]) -> Command {
+        self.command(false, words)
     }
 
     pub fn drop_ticket(&self) -> Command {
-        Command::new(self.name(), ["-k"])
+        self.command(true, &["-k"])
     }
 
     fn never_ask(&self) -> &'static str {
@@ -94,13 +105,27 @@ impl Sudo {
         }
     }
 
-    fn command(&self, flags: &[&str]) -> Command {
-        Command::new(
-            self.name(),
-            self.words[1..]
-                .iter()
-                .map(String::as_str)
-                .chain(flags.iter().copied()),
-        )
+    fn command(&self, may_prompt: bool, words: &[&str]) -> Command {
+        let own = self.words[1..].iter().filter_map(|word| for_any_mode(word));
+        let rest = (!may_prompt).then(|| self.never_ask()).into_iter();
+        let rest = rest.chain(words.iter().copied()).map(str::to_owned);
+        Command::new(self.name(), own.chain(rest))
+    }
+}
+
+/// The word without those of sudo's flags that shape a command's environment, which `-v` and `-l`
+/// refuse.
+fn for_any_mode(word: &str) -> Option<String> {
+    const LONG: [&str; 5] = [
+        "--preserve-env",
+        "--set-home",
+        "--preserve-groups",
+        "--login",
+        "--shell",
+    ];
+    let is_cluster = |letters: &&str| letters.chars().all(|letter| "ABEHPSins".contains(letter));
+    match word.strip_prefix('-').filter(is_cluster) {
+        Some(_) => Some(word.replace(['E', 'H', 'P', 'i', 's'], "")).filter(|rest| rest != "-"),
+        None => (!LONG.iter().any(|flag| word.starts_with(flag))).then(|| word.to_owned()),
     }
 }

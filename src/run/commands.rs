@@ -59,13 +59,11 @@ impl<'a> Commands<'a> {
         self.scripts(update, &update.refresh)
     }
 
-    #[allow(dead_code)]
     pub fn repair(&self, update: &Update) -> Vec<Command> {
         self.scripts(update, &update.repair)
     }
 
     /// Empty while cleaning is off.
-    #[allow(dead_code)]
     pub fn cleanup(&self, update: &Update) -> Vec<Command> {
         if self.settings.cleanup {
             self.scripts(update, &update.cleanup)

@@ -5,7 +5,6 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::Who;
 use super::commands::Commands;
 use super::conditions::unmet_condition;
 pub use super::due::Past;
@@ -42,7 +41,6 @@ pub struct Plan<'a> {
     /// The outcome of each update that is known not to run.
     pub settled: Vec<Option<Outcome>>,
     pub ranking: Ranking,
-    #[allow(dead_code)]
     pub needs_repair: Vec<bool>,
     /// Of the updates that have `if_changed`.
     pub watches: HashMap<NodeId, Arc<Watch>>,
@@ -122,7 +120,6 @@ impl<'a> Plan<'a> {
         }
     }
 
-    #[allow(dead_code)]
     pub fn has_conditions(&self, node: NodeId) -> bool {
         let update = self.updates[node];
         update.has_conditions()
@@ -132,7 +129,6 @@ impl<'a> Plan<'a> {
 
     /// How the update ends, if at its turn it is found that it is not to start. Nothing is judged
     /// until the future runs.
-    #[allow(dead_code)]
     pub fn conditions(
         &self,
         commands: &Commands,
@@ -166,10 +162,6 @@ impl<'a> Plan<'a> {
 
     pub fn to_run(&self) -> impl Iterator<Item = NodeId> {
         (0..self.updates.len()).filter(|&node| self.settled[node].is_none())
-    }
-
-    pub(super) fn is_root(&self, who: Who) -> bool {
-        matches!(who, Who::Update(node) if self.updates[node].root)
     }
 
     pub fn has_nothing_due(&self) -> bool {

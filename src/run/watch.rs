@@ -6,8 +6,8 @@ use std::sync::OnceLock;
 
 use walkdir::WalkDir;
 
-use super::digest::Digest;
 use crate::config::{Effort, Files};
+use crate::os::Digest;
 
 pub struct Watch {
     files: Vec<Files>,

@@ -6,7 +6,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{DirBuilderExt, symlink};
 use std::path::{Path, PathBuf};
 
-use crate::run::Digest;
+use crate::os::Digest;
 
 /// The state folder, as seen from one config.
 pub struct Store {

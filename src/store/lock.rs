@@ -1,5 +1,5 @@
-//! One run at a time per config. The kernel holds the lock, so a killed run leaves none behind,
-//! and no update inherits the descriptor.
+//! One run at a time per config and machine. The kernel holds the locks, so a killed run leaves none
+//! behind, and no update inherits their descriptors.
 
 use std::fs::{File, TryLockError};
 use std::os::fd::{AsFd, BorrowedFd};
@@ -8,11 +8,19 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::journal::FORMAT;
-use super::{Store, create_private_folder, now};
+use super::folder::{Store, create_private_folder};
+use super::journal::{FORMAT, now};
+use super::machine;
+use crate::os::Claim;
 use crate::text;
 
-pub struct RunLock(File);
+/// Either part is missing where there is nowhere to put it.
+pub struct RunLock {
+    /// Is seen by runs with another state folder.
+    claim: Option<Claim>,
+    /// Is seen by runs with another `/tmp`, and by the first release.
+    file: Option<File>,
+}
 
 /// What the holder writes in the lock file, for others to name it by.
 #[derive(Debug, Serialize, Deserialize)]
@@ -21,6 +29,7 @@ struct Holder {
     pid: u32,
     started: f64,
     run: Option<String>,
+    machine: Option<String>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -54,68 +63,73 @@ fn describe(holder: &Option<Holder>) -> String {
 }
 
 impl RunLock {
-    /// `Ok(None)` if there is nowhere to put a lock; the run then goes on without one.
-    pub fn take(store: &Store) -> Result<Option<Self>, Busy> {
-        let path = store.config_folder().join("lock");
-        let open = || {
-            File::options()
-                .read(true)
-                .write(true)
-                .create(true)
-                .truncate(false)
-                .mode(0o600)
-                .open(&path)
-        };
-        let file = create_private_folder(&store.config_folder())
-            .and_then(|()| open())
-            .or_else(|_| File::open(&path));
-        // With no state folder, the config file itself can be locked.
-        let Some(file) = file
-            .ok()
-            .or_else(|| File::open(store.config.as_ref()?).ok())
-        else {
-            return Ok(None);
-        };
-        match file.try_lock() {
-            Ok(()) => {
-                let lock = Self(file);
-                lock.sign(None);
-                Ok(Some(lock))
-            }
-            Err(TryLockError::Error(_)) => Ok(None),
-            Err(TryLockError::WouldBlock) => {
-                // The holder may be just starting, or a killed run's helper just leaving.
-                std::thread::sleep(Duration::from_millis(100));
-                match file.try_lock() {
-                    Ok(()) => Ok(Some(Self(file))),
-                    Err(_) => Err(Busy(
-                        std::fs::read(&path)
-                            .ok()
-                            .and_then(|bytes| serde_json::from_slice(&bytes).ok()),
-                    )),
-                }
-            }
-        }
+    pub fn take(store: &Store) -> Result<Self, Busy> {
+        Self::try_take(store).or_else(|_| {
+            // The holder may be just starting, or a killed run's helper just leaving.
+            std::thread::sleep(Duration::from_millis(100));
+            Self::try_take(store)
+        })
     }
 
-    /// Only a courtesy, so a failure is ignored.
     pub fn sign(&self, run: Option<&str>) {
         let holder = Holder {
             format: FORMAT,
             pid: std::process::id(),
             started: now(),
             run: run.map(str::to_owned),
+            machine: Some(machine::KEY.clone()),
         };
         let note = format!(
-            "{:<120}\n",
+            "{:<160}\n",
             serde_json::to_string(&holder).unwrap_or_default()
         );
-        let _ = self.0.write_all_at(note.as_bytes(), 0);
+        self.claim.iter().for_each(|claim| claim.sign(&note));
+        // Only a courtesy, so a failure is ignored.
+        self.file
+            .iter()
+            .for_each(|file| _ = file.write_all_at(note.as_bytes(), 0));
+    }
+
+    /// Whoever keeps these open holds the lock, if we are killed.
+    pub fn files(&self) -> Vec<BorrowedFd<'_>> {
+        let claim = self.claim.iter().map(AsFd::as_fd);
+        claim.chain(self.file.iter().map(AsFd::as_fd)).collect()
+    }
+
+    fn try_take(store: &Store) -> Result<Self, Busy> {
+        let name = format!("config {} on {}", store.key(), *machine::KEY);
+        let claim =
+            Claim::take(&name, "").map_err(|note| Busy(serde_json::from_str(&note).ok()))?;
+        let lock = Self {
+            claim,
+            file: lock_in_state_folder(store)?,
+        };
+        lock.sign(None);
+        Ok(lock)
     }
 }
 
-impl AsFd for RunLock {
-    fn as_fd(&self) -> BorrowedFd<'_> {
-        self.0.as_fd()
+fn lock_in_state_folder(store: &Store) -> Result<Option<File>, Busy> {
+    let path = store.config_folder().join("lock");
+    let mut options = File::options();
+    options.read(true).write(true).create(true).mode(0o600);
+    let file = create_private_folder(&store.config_folder()).and_then(|()| options.open(&path));
+    let Ok(file) = file.or_else(|_| File::open(&path)) else {
+        return Ok(None);
+    };
+    match file.try_lock() {
+        Ok(()) => Ok(Some(file)),
+        Err(TryLockError::Error(_)) => Ok(None),
+        Err(TryLockError::WouldBlock) => {
+            let note = std::fs::read(&path).unwrap_or_default();
+            match serde_json::from_slice(&note).ok() {
+                // It shares our home folder, and nothing else.
+                Some(Holder {
+                    machine: Some(other),
+                    ..
+                }) if other != *machine::KEY => Ok(None),
+                holder => Err(Busy(holder)),
+            }
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::run::Digest;
+use crate::os::Digest;
 
 /// A digest, since the id that it is made from is not to be passed around.
 pub static KEY: LazyLock<String> = LazyLock::new(|| format!("{:016x}", Digest::of(&identity())));

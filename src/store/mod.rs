@@ -10,7 +10,6 @@ mod recorder;
 mod runs;
 
 pub use folder::Store;
-use folder::create_private_folder;
 pub use journal::now;
 pub use lock::{Busy, RunLock};
 pub use memory::Memory;

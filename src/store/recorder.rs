@@ -126,12 +126,6 @@ impl<'a> RunRecorder<'a> {
         self.memory.is_kept()
     }
 
-    #[allow(dead_code)]
-    pub fn set_needs_repair(&mut self, id: &str, needs: bool) {
-        let written = self.memory.set_needs_repair(id, needs);
-        self.check(written);
-    }
-
     fn traces(&self, outcome: &Outcome) -> Traces {
         let node = self.nodes.get(outcome.id.as_str());
         let Some(&node) = node.filter(|_| outcome.state == State::Success) else {
@@ -191,6 +185,11 @@ impl Recorder for RunRecorder<'_> {
             let learnt = self.memory.learn(outcome, self.traces(outcome));
             self.check(learnt);
         }
+    }
+
+    fn set_needs_repair(&mut self, id: &str, needs: bool) {
+        let written = self.memory.set_needs_repair(id, needs);
+        self.check(written);
     }
 
     fn take_warning(&mut self) -> Option<String> {

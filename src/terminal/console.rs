@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::{AsFd, OwnedFd};
 use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
 use rustix::event::PollFlags;
 use rustix::io::Errno;
@@ -15,7 +16,8 @@ use rustix::termios::{
 use tokio::io::unix::AsyncFd;
 
 use super::pty::Size;
-use crate::os::{self, is_ready, signals, write_fully};
+use crate::os::outlet::Outlet;
+use crate::os::{self, is_ready, signals};
 
 /// What stdin is, which decides whether anybody can be asked anything.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,7 +72,7 @@ static RESCUE: Mutex<Option<(Termios, Vec<u8>)>> = Mutex::new(None);
 pub struct Console {
     /// Shares its blocking flag with the shell, so that flag is left alone.
     input: AsyncFd<OwnedFd>,
-    output: File,
+    output: Outlet,
     original: Termios,
     mode: Mode,
 }
@@ -87,21 +89,31 @@ impl Console {
         }));
         Ok(Self {
             input: os::watch(stdin().try_clone_to_owned()?)?,
-            output: writer()?,
+            output: Outlet::new(writer()?),
             original: tcgetattr(stdin())?,
             mode: Mode::Untouched,
         })
     }
 
-    pub fn mode(&self) -> Mode {
-        self.mode
+    pub fn outlet(&self) -> &Outlet {
+        &self.output
+    }
+
+    /// The terminal has taken all that was written, and has room for more.
+    pub fn is_caught_up(&self) -> bool {
+        self.output.is_idle()
+    }
+
+    /// Has the modes that were set take effect, even if the terminal is behind.
+    pub fn settle(&self) {
+        self.output.hurry(Duration::from_millis(300));
     }
 
     pub fn set_mode(&mut self, mode: Mode) {
         if mode == self.mode {
             return;
         }
-        if self.mode == Mode::Untouched {
+        if self.mode == Mode::Untouched && self.output.backlog() == 0 {
             self.original = tcgetattr(stdin()).unwrap_or_else(|_| self.original.clone());
         }
         let mut modes = self.original.clone();
@@ -111,7 +123,7 @@ impl Console {
             Mode::Keys => {
                 modes.local_modes -= LocalModes::ICANON | LocalModes::ECHO | LocalModes::IEXTEN;
                 modes.local_modes |= LocalModes::ISIG;
-                // Ctrl-S would block our writes, and with them every update.
+                // Ctrl-S would freeze the view, with nothing to say why.
                 modes.input_modes -= InputModes::IXON | InputModes::ICRNL;
                 modes.special_codes[SpecialCodeIndex::VMIN] = 1;
                 modes.special_codes[SpecialCodeIndex::VTIME] = 0;
@@ -119,7 +131,9 @@ impl Console {
         }
         // Under a wrapper script, Ctrl-Z has the shell take the terminal before we have put it
         // back, and SIGTTOU would then stop us halfway.
-        let _ = signals::while_blocked(|| tcsetattr(stdin(), OptionalActions::Now, &modes));
+        let set = move || tcsetattr(stdin(), OptionalActions::Now, &modes);
+        // What is queued was written for the old modes.
+        self.output.then(|| _ = signals::while_blocked(set));
         self.mode = mode;
         self.undo_on_panic(Vec::new());
     }
@@ -145,7 +159,7 @@ impl Console {
 
     /// A terminal that cannot be written to has closed, which is noticed elsewhere.
     pub fn write(&mut self, bytes: &[u8]) {
-        let _ = write_fully(&self.output, bytes);
+        self.output.write(bytes);
     }
 
     /// The next keys, or `None` when the terminal has closed. Safe to cancel.
@@ -188,6 +202,7 @@ impl Console {
 impl Drop for Console {
     fn drop(&mut self) {
         self.set_mode(Mode::Untouched);
+        self.settle();
     }
 }
 

@@ -5,6 +5,7 @@ use std::io;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use rustix::fs::{Mode, OFlags};
 use rustix::io::{Errno, FdFlags};
@@ -42,34 +43,34 @@ impl Size {
     }
 }
 
-/// How the program has set its terminal.
-#[derive(Clone, Copy, Debug)]
-pub struct LineModes {
-    /// Keys arrive one by one, not by the line.
-    pub raw: bool,
-    pub echo: bool,
-    /// Ctrl-C and Ctrl-Z become signals.
-    pub signals: bool,
+/// How a program has set its terminal.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub enum LineMode {
+    Lines,
+    /// Lines with no echo, as for a password.
+    Hidden,
+    /// Keys arrive one by one.
+    Keys,
     /// Output is passed on untouched too, as by a program that relays another terminal.
-    pub transparent: bool,
+    Transparent,
 }
 
-impl LineModes {
+impl LineMode {
     pub fn of(terminal: impl AsFd) -> Self {
         let Ok(modes) = tcgetattr(terminal) else {
-            return Self {
-                raw: false,
-                echo: true,
-                signals: true,
-                transparent: false,
-            };
+            return Self::Lines;
         };
-        Self {
-            raw: !modes.local_modes.contains(LocalModes::ICANON),
-            echo: modes.local_modes.contains(LocalModes::ECHO),
-            signals: modes.local_modes.contains(LocalModes::ISIG),
-            transparent: !modes.output_modes.contains(OutputModes::OPOST),
+        let has = |mode| modes.local_modes.contains(mode);
+        match (has(LocalModes::ICANON), has(LocalModes::ECHO)) {
+            (true, true) => Self::Lines,
+            (true, false) => Self::Hidden,
+            _ if modes.output_modes.contains(OutputModes::OPOST) => Self::Keys,
+            _ => Self::Transparent,
         }
+    }
+
+    pub fn is_raw(self) -> bool {
+        matches!(self, Self::Keys | Self::Transparent)
     }
 }
 
@@ -85,13 +86,7 @@ pub struct Pty {
 impl Pty {
     /// `erase` is the byte that the person's Backspace key sends.
     pub fn open(size: Size, erase: u8) -> io::Result<Self> {
-        let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
-        rustix::io::fcntl_setfd(&master, FdFlags::CLOEXEC)?;
-        grantpt(&master)?;
-        unlockpt(&master)?;
-        let path = PathBuf::from(std::ffi::OsString::from_vec(
-            ptsname(&master, Vec::new())?.into_bytes(),
-        ));
+        let (master, path) = open_master()?;
         let slave = open_slave(&path, OFlags::empty())?;
         let mut fresh_modes = tcgetattr(&slave)?;
         fresh_modes.input_modes |= InputModes::IUTF8;
@@ -146,8 +141,9 @@ impl Pty {
         let _ = tcflush(&self.slave, QueueSelector::IFlush);
     }
 
-    pub fn modes(&self) -> LineModes {
-        LineModes::of(&self.slave)
+    /// Whether Ctrl-C and Ctrl-Z become signals.
+    pub fn takes_signals(&self) -> bool {
+        tcgetattr(&self.slave).is_ok_and(|modes| modes.local_modes.contains(LocalModes::ISIG))
     }
 
     /// Whether some process is blocked reading this terminal.
@@ -157,6 +153,15 @@ impl Pty {
             .get_or_init(|| open_slave(&self.path, OFlags::NONBLOCK).ok());
         probe.as_ref().is_some_and(is_being_read)
     }
+}
+
+fn open_master() -> io::Result<(OwnedFd, PathBuf)> {
+    let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
+    rustix::io::fcntl_setfd(&master, FdFlags::CLOEXEC)?;
+    grantpt(&master)?;
+    unlockpt(&master)?;
+    let name = ptsname(&master, Vec::new())?.into_bytes();
+    Ok((master, std::ffi::OsString::from_vec(name).into()))
 }
 
 pub fn open_slave(path: &Path, flags: OFlags) -> io::Result<OwnedFd> {
@@ -170,5 +175,16 @@ pub fn open_slave(path: &Path, flags: OFlags) -> io::Result<OwnedFd> {
 /// On Linux a reader holds a lock while it waits, so a read that must not block fails even when
 /// it asks for no bytes. Elsewhere this is always false.
 pub fn is_being_read(nonblocking_slave: impl AsFd) -> bool {
-    rustix::io::read(nonblocking_slave, &mut [0_u8; 0]) == Err(Errno::AGAIN)
+    refuses_empty_read(nonblocking_slave) && *EMPTY_READS_TELL
+}
+
+/// Under gVisor such a read always fails, even on a terminal that nobody else has.
+pub static EMPTY_READS_TELL: LazyLock<bool> = LazyLock::new(|| {
+    let fresh = open_master()
+        .and_then(|(_master, path)| open_slave(&path, OFlags::NONBLOCK).map(refuses_empty_read));
+    !fresh.unwrap_or(false)
+});
+
+fn refuses_empty_read(file: impl AsFd) -> bool {
+    rustix::io::read(file, &mut [0_u8; 0]) == Err(Errno::AGAIN)
 }

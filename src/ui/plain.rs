@@ -1,8 +1,10 @@
 //! A line per event, for pipes, logs and simple terminals.
 
 use super::{Lines, Sink};
+use crate::os::outlet::Outlet;
 use crate::run::{Event, Frontend, Occasion};
 use crate::terminal::{Size, console};
+use crate::text;
 
 /// Of lines held back while a question is on the screen.
 const MOST_HELD: usize = 4 << 20;
@@ -24,12 +26,13 @@ pub struct Plain<'a> {
     detail: Detail,
     /// `Some` while somebody else has the terminal.
     held: Option<Held>,
+    /// Streamed lines that were left out, and have yet to be owned up to.
+    dropped_lines: usize,
 }
 
 #[derive(Default)]
 struct Held {
     text: String,
-    dropped_lines: usize,
     warnings: Vec<String>,
     stop_notices: Vec<String>,
 }
@@ -49,6 +52,7 @@ impl<'a> Plain<'a> {
             terminal_lines,
             detail,
             held: None,
+            dropped_lines: 0,
         }
     }
 
@@ -70,19 +74,30 @@ impl<'a> Plain<'a> {
         self.out.write(self.lines.notice(text));
         self.out.flush();
         if let Some(screen) = console::screen().filter(|_| !self.out.is_terminal()) {
-            let _ = crate::os::write_fully(&screen, self.terminal_lines.notice(text).as_bytes());
-            self.err.fall_back_to(screen.try_clone().ok());
+            self.err
+                .fall_back_to(screen.try_clone().ok().map(Outlet::new));
+            let screen = Outlet::new(screen);
+            screen.write(self.terminal_lines.notice(text).as_bytes());
             self.out.fall_back_to(Some(screen));
         }
     }
 
+    fn own_up(&mut self) {
+        if let lines @ 1.. = std::mem::take(&mut self.dropped_lines) {
+            let lines = text::count(lines, "line");
+            self.out.line(format!(
+                "[{lines} could not be shown in time: see the logs]"
+            ));
+        }
+    }
+
     fn stream(&mut self, id: &str, text: &str) {
-        if let Some(held) = self
-            .held
-            .as_mut()
-            .filter(|held| held.text.len() > MOST_HELD)
-        {
-            held.dropped_lines += text.lines().count();
+        let has_room = || match &self.held {
+            Some(held) if self.out.may_reach_terminal() => held.text.len() <= MOST_HELD,
+            _ => self.out.outlet().make_room(),
+        };
+        if self.dropped_lines > 0 || !has_room() {
+            self.dropped_lines += text.lines().count();
             return;
         }
         let prefix = self.lines.prefix(id);
@@ -115,6 +130,7 @@ impl Frontend for Plain<'_> {
             Event::Output { .. } => return,
             _ if self.detail == Detail::Quiet => return,
             Event::Started { id } => self.lines.started(id),
+            Event::Waiting { id, why } => self.lines.notice(&format!("{id} {why}")),
             Event::Retrying(retry) => self.lines.retrying(retry),
             Event::Ended(outcome) => self.lines.ended(outcome),
         };
@@ -122,6 +138,9 @@ impl Frontend for Plain<'_> {
     }
 
     fn flush(&mut self) {
+        if self.held.is_none() && self.dropped_lines > 0 && self.out.outlet().is_idle() {
+            self.own_up();
+        }
         self.out.flush();
     }
 
@@ -139,12 +158,6 @@ impl Frontend for Plain<'_> {
         for warning in held.warnings {
             self.event(Event::Warning(&warning));
         }
-        if held.dropped_lines > 0 {
-            self.out.line(format!(
-                "[{} lines that came during the question are only in the logs]",
-                held.dropped_lines
-            ));
-        }
     }
 
     fn heading(&mut self, id: &str, occasion: Occasion, others_waiting: usize) -> String {
@@ -158,5 +171,6 @@ impl Frontend for Plain<'_> {
 impl Drop for Plain<'_> {
     fn drop(&mut self) {
         self.step_back();
+        self.own_up();
     }
 }

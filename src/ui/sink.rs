@@ -1,6 +1,5 @@
 //! Buffered stdout or stderr that cannot fail: when it closes, that costs one warning.
 
-use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::os::fd::BorrowedFd;
 use std::path::Path;
@@ -8,7 +7,7 @@ use std::path::Path;
 use rustix::fs::FileType;
 
 use super::{ColorChoice, Look};
-use crate::os::write_fully;
+use crate::os::outlet::Outlet;
 use crate::terminal::Size;
 use crate::text;
 
@@ -41,9 +40,11 @@ pub struct Sink {
     pub look: Look,
     kind: Option<FileType>,
     buffer: Vec<u8>,
+    outlet: Outlet,
+    /// Once it has been warned of.
     failure: Option<io::ErrorKind>,
     /// Gets what the stream no longer takes.
-    fallback: Option<File>,
+    fallback: Option<Outlet>,
     /// A closed pipe is how `head` says that it has had enough, except in the middle of a run.
     warns_of_closed_pipe: bool,
 }
@@ -59,6 +60,7 @@ impl Sink {
             look,
             kind,
             buffer: Vec::new(),
+            outlet: Outlet::new(stream.file()),
             failure: None,
             fallback: None,
             warns_of_closed_pipe: false,
@@ -69,8 +71,12 @@ impl Sink {
         self.warns_of_closed_pipe = true;
     }
 
-    pub fn fall_back_to(&mut self, file: Option<File>) {
-        self.fallback = file;
+    pub fn fall_back_to(&mut self, outlet: Option<Outlet>) {
+        self.fallback = outlet;
+    }
+
+    pub fn outlet(&self) -> &Outlet {
+        &self.outlet
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -104,19 +110,18 @@ impl Sink {
     }
 
     pub fn flush(&mut self) {
-        if self.failure.is_none()
-            && let Err(error) = write_fully(self.stream.file(), &self.buffer)
-        {
+        self.outlet.write(&self.buffer);
+        if let (None, Some(error)) = (self.failure, self.outlet.failure()) {
             self.failure = Some(error.kind());
             if self.stream == Stream::Stdout
                 && (self.warns_of_closed_pipe || self.has_lost_output())
             {
-                let warning = format!("warning: cannot write to stdout: {}\n", text::cause(&error));
-                let _ = write_fully(io::stderr(), warning.as_bytes());
+                let warning = format!("warning: cannot write to stdout: {}\n", text::cause(error));
+                Outlet::new(io::stderr()).write(warning.as_bytes());
             }
         }
         if let (Some(_), Some(fallback)) = (self.failure, &self.fallback) {
-            let _ = write_fully(fallback, &self.buffer);
+            fallback.write(&self.buffer);
         }
         self.buffer.clear();
     }
@@ -125,7 +130,8 @@ impl Sink {
     pub fn let_reader_catch_up(&mut self) {
         self.flush();
         for _ in (0..10).filter(|_| self.kind == Some(FileType::Fifo)) {
-            let is_read = rustix::io::ioctl_fionread(self.stream.file()).unwrap_or(0) == 0;
+            let unread = rustix::io::ioctl_fionread(self.stream.file()).unwrap_or(0);
+            let is_read = unread + self.outlet.backlog() == 0;
             std::thread::sleep(std::time::Duration::from_millis(5));
             if is_read {
                 break;

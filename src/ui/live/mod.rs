@@ -9,10 +9,7 @@ mod frame;
 use std::fmt::Write;
 use std::time::{Duration, Instant};
 
-use rustix::event::PollFlags;
-
 use super::{Lines, Sink};
-use crate::os::is_ready;
 use crate::run::{Event, Frontend, Occasion, Overview, Request};
 use crate::terminal::Size;
 use controls::Controls;
@@ -20,6 +17,7 @@ use controls::Controls;
 const FRAME: Duration = Duration::from_millis(120);
 /// Another question often follows an answer, and the view should not flash in between.
 const RETURN_DELAY: Duration = Duration::from_millis(320);
+const STEADY_AFTER: Duration = Duration::from_millis(150);
 
 pub struct Live<'a> {
     out: &'a mut Sink,
@@ -29,6 +27,7 @@ pub struct Live<'a> {
     finished: String,
     /// The frame on the screen, and the size that it was made for.
     drawn: Option<(Vec<String>, Size)>,
+    hides_cursor: bool,
     /// `None` while somebody else has the terminal.
     next_frame: Option<Instant>,
     /// Who last had the keyboard, if nothing was printed since.
@@ -43,6 +42,7 @@ impl<'a> Live<'a> {
             controls: Controls::default(),
             finished: String::new(),
             drawn: None,
+            hides_cursor: false,
             next_frame: Some(Instant::now()),
             last_heading: None,
         }
@@ -59,7 +59,7 @@ impl<'a> Live<'a> {
 impl Frontend for Live<'_> {
     fn event(&mut self, event: Event) {
         self.finished += &match event {
-            Event::Started { .. } | Event::Output { .. } => return,
+            Event::Started { .. } | Event::Output { .. } | Event::Waiting { .. } => return,
             Event::Retrying(retry) => self.lines.retrying(retry),
             Event::Ended(outcome) => self.lines.ended(outcome),
             Event::Notice(text) | Event::Stopping(text) => self.lines.notice(text),
@@ -75,7 +75,8 @@ impl Frontend for Live<'_> {
         if self.next_frame.take().is_none() {
             return;
         }
-        if self.drawn.take().is_some() {
+        self.drawn = None;
+        if std::mem::take(&mut self.hides_cursor) {
             self.out.write("\r\x1b[J\x1b[?25h");
         }
         let finished = self.take_finished();
@@ -104,10 +105,19 @@ impl Frontend for Live<'_> {
         true
     }
 
+    /// A frame for the old size could push rows out of reach, so none is drawn until it is steady.
+    fn resized(&mut self, now: Instant) {
+        if let Some(due) = &mut self.next_frame {
+            *due = now + STEADY_AFTER;
+            if self.drawn.take().is_some() {
+                self.out.write("\r\x1b[J");
+            }
+        }
+    }
+
     /// A terminal that is behind gets no frames until it has caught up.
     fn wants_frame(&self, now: Instant) -> bool {
-        self.next_frame.is_some_and(|due| now >= due)
-            && is_ready(self.out.stream.file(), PollFlags::OUT)
+        self.next_frame.is_some_and(|due| now >= due) && self.out.outlet().is_idle()
     }
 
     fn draw(&mut self, overview: &Overview, now: Instant) {
@@ -116,35 +126,39 @@ impl Frontend for Live<'_> {
         self.controls.follow(overview);
         let frame = frame::draw(overview, &self.controls, self.lines, size);
         let finished = self.take_finished();
+        let is_reusable = |(lines, drawn_for): &(Vec<String>, Size)| {
+            *drawn_for == size && finished.is_empty() && lines.len() >= frame.len()
+        };
         let previous = self
             .drawn
             .take()
-            .filter(|(_, drawn_for)| *drawn_for == size && finished.is_empty());
-        let previous = previous.map(|(lines, _)| lines);
+            .filter(is_reusable)
+            .map(|(lines, _)| lines);
 
         // One write, which terminals that can are asked to show at once.
         let mut codes = String::from("\x1b[?2026h\x1b[?25l\r");
         if previous.is_none() {
-            let _ = write!(codes, "\x1b[J{finished}");
+            // Room is made with empty lines, so that a window which shrinks meanwhile can scroll
+            // away only those.
+            let (down, up) = (
+                "\n".repeat(frame.len() - 1),
+                "\x1b[A".repeat(frame.len() - 1),
+            );
+            let _ = write!(codes, "\x1b[J{finished}{down}{up}");
         }
         // With wrapping off, a terminal that measures some character differently loses no row.
-        codes += "\x1b[?7l";
+        codes += "\x1b[?7l\x1b7";
         for (index, line) in frame.iter().enumerate() {
-            codes += if index > 0 { "\r\n" } else { "" };
             if previous.as_ref().and_then(|lines| lines.get(index)) != Some(line) {
-                let _ = write!(codes, "{line}\x1b[K");
+                let _ = write!(codes, "{line}\x1b[K\r");
             }
+            codes += "\x1b[B";
         }
-        let mut below_top = frame.len().saturating_sub(1);
         if previous.is_some_and(|lines| lines.len() > frame.len()) {
-            codes += "\r\n\x1b[J";
-            below_top += 1;
+            codes += "\x1b[J";
         }
-        if below_top > 0 {
-            let _ = write!(codes, "\x1b[{below_top}A");
-        }
-        self.out.write(codes + "\r\x1b[?7h\x1b[?2026l");
-        self.drawn = Some((frame, size));
+        self.out.write(codes + "\x1b8\x1b[?7h\x1b[?2026l");
+        (self.drawn, self.hides_cursor) = (Some((frame, size)), true);
     }
 
     fn keys(&mut self, keys: &[u8], overview: &Overview) -> Vec<Request> {
@@ -156,7 +170,7 @@ impl Frontend for Live<'_> {
                 Occasion::Question | Occasion::Password | Occasion::Confirmation
             ))
         );
-        if self.drawn.is_none() && was_asked {
+        if !self.hides_cursor && was_asked {
             return Vec::new();
         }
         if let Some(due) = &mut self.next_frame {

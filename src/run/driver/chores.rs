@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use tokio::task::JoinSet;
 
-use super::{Event, Frontend};
 use crate::desktop::notify;
 use crate::os::signals::{SIGINT, Signals};
 use crate::process::Command;
 use crate::process::probe::capture;
+use crate::run::frontend::{Event, Frontend};
 use crate::text;
 
 pub const HOOK_LIMIT: Duration = Duration::from_secs(15);

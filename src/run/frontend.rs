@@ -4,16 +4,9 @@ use std::io;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use super::Outcome;
+use super::outcome::Outcome;
+use super::view::{Occasion, Overview, Request};
 use crate::graph::NodeId;
-
-/// Something that runs a process which may need the person.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Who {
-    /// sudo, asking for the one password.
-    Password,
-    Update(NodeId),
-}
 
 pub enum Event<'a> {
     Started {
@@ -23,6 +16,11 @@ pub enum Event<'a> {
     Output {
         id: &'a str,
         text: &'a str,
+    },
+    /// For a lock that another run holds.
+    Waiting {
+        id: &'a str,
+        why: &'a str,
     },
     Retrying(Retry<'a>),
     Ended(&'a Outcome),
@@ -42,60 +40,6 @@ pub struct Retry<'a> {
     pub delay: Duration,
 }
 
-/// Why something gets the keyboard.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Occasion {
-    Question,
-    Password,
-    Confirmation,
-    /// It holds the input lock.
-    Input,
-    Attached,
-}
-
-/// What the person asks for in the live view.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Request {
-    Attach(Who),
-    Cancel(Who),
-    Interrupt,
-}
-
-pub struct Overview<'a> {
-    pub elapsed: Duration,
-    /// `None` while no duration is known.
-    pub left: Option<Duration>,
-    pub total: usize,
-    pub ended: usize,
-    /// Those that run, then those that wait.
-    pub rows: Vec<Row<'a>>,
-    /// Waiting updates that have no row, in a very large run.
-    pub unlisted: usize,
-    /// While the run is stopping: what the next Ctrl-C will do.
-    pub next_interrupt: Option<String>,
-}
-
-pub struct Row<'a> {
-    pub who: Who,
-    pub id: &'a str,
-    pub is_root: bool,
-    pub can_attach: bool,
-    pub activity: Activity,
-}
-
-pub enum Activity {
-    Running {
-        time: Duration,
-        line: String,
-        silent: Duration,
-    },
-    Asking {
-        time: Duration,
-        is_put_off: bool,
-    },
-    Waiting(String),
-}
-
 pub trait Frontend {
     fn event(&mut self, event: Event);
     /// Called when the loop is about to wait.
@@ -110,6 +54,8 @@ pub trait Frontend {
     fn is_live(&self) -> bool {
         false
     }
+
+    fn resized(&mut self, _now: Instant) {}
 
     fn wants_frame(&self, _now: Instant) -> bool {
         false
@@ -126,6 +72,8 @@ pub trait Recorder {
     fn log_path(&self, node: NodeId, id: &str) -> Option<PathBuf>;
     fn log_failed(&mut self, error: io::Error);
     fn ended(&mut self, outcome: &Outcome);
+    /// Must outlast a power cut.
+    fn set_needs_repair(&mut self, id: &str, needs: bool);
     /// The one warning about storage, when it is due.
     fn take_warning(&mut self) -> Option<String>;
 }

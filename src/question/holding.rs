@@ -4,7 +4,8 @@ use std::time::{Duration, Instant};
 
 use regex::Regex;
 
-use crate::config::LetGo;
+use super::paru::Paru;
+use crate::config::{Action, Input, LetGo, Update};
 
 /// After its last answer it must work this long without asking again.
 const WORKS_FOR: Duration = Duration::from_millis(500);
@@ -14,24 +15,27 @@ const WINDOW: usize = 4096;
 pub struct Holding {
     let_go: LetGo,
     until: Option<Regex>,
+    paru: Option<Paru>,
     /// Since when it has worked, if the last question that counts has been answered.
     working_since: Option<Instant>,
-    /// paru is running pacman, whose questions come before its own.
-    is_in_pacman: bool,
-    is_repo_only: bool,
     has_matched: bool,
 }
 
 impl Holding {
-    pub fn new(let_go: LetGo, until: Option<Regex>, is_repo_only: bool) -> Self {
-        Self {
-            let_go,
-            until,
+    pub fn of(update: &Update) -> Option<Self> {
+        let Input::Held { let_go, until, .. } = &update.input else {
+            return None;
+        };
+        let (Action::Program { argv: words, .. }
+        | Action::Library { argv: words, .. }
+        | Action::Steps(words)) = &update.action;
+        Some(Self {
+            let_go: *let_go,
+            until: until.clone(),
+            paru: (*let_go == LetGo::AfterParuQuestions).then(|| Paru::new(words)),
             working_since: None,
-            is_in_pacman: false,
-            is_repo_only,
             has_matched: false,
-        }
+        })
     }
 
     /// `finished` is the end of the finished text, of which the last `fresh` bytes are new.
@@ -42,37 +46,18 @@ impl Holding {
         if let Some(until) = &self.until {
             self.has_matched |= until.is_match(&[since(fresh + WINDOW), open_line].concat());
         }
-        if self.let_go != LetGo::AfterParuQuestions {
-            return;
-        }
-        for line in since(fresh).lines() {
-            if line.starts_with(":: Synchronizing package databases")
-                || line.starts_with("Packages (")
-            {
-                self.is_in_pacman = !self.is_repo_only;
-            } else if line.starts_with(":: Looking for") || line.starts_with("Aur (") {
-                self.is_in_pacman = false;
+        if let Some(paru) = &mut self.paru {
+            for line in since(fresh).lines() {
+                self.has_matched |= paru.read(line);
             }
-            // makepkg speaks only after the last question, and this is its mark in every language.
-            // pacman's hooks use the same mark.
-            self.has_matched |= line.starts_with("==> ") && !self.is_in_pacman;
         }
     }
 
     /// The person answered `prompt`, which was not for a password.
     pub fn saw_answer(&mut self, prompt: &str, now: Instant) {
-        let is_last = match self.let_go {
-            LetGo::AtEnd => false,
-            LetGo::AfterFirstAnswer => true,
-            LetGo::AfterParuQuestions => {
-                let is_own_proceed =
-                    prompt.contains("Proceed with installation") && !self.is_in_pacman;
-                is_own_proceed
-                    || prompt.contains("Accept changes")
-                    || prompt.contains("Import")
-                    || self.working_since.is_some()
-            }
-        };
+        let is_last = self.let_go == LetGo::AfterFirstAnswer
+            || self.working_since.is_some()
+            || self.paru.as_ref().is_some_and(|paru| paru.is_last(prompt));
         self.working_since = is_last.then_some(now);
     }
 
