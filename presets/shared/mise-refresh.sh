@@ -2,6 +2,7 @@
 #include try-each
 # Asked for all tools at once, mise calls those that it cannot check up to date.
 is_reachable() { latest=$(MISE_FETCH_REMOTE_VERSIONS_CACHE=0s mise latest "$1") && [ "$latest" ]; }
+retype='mise latest'
 tools=$(mise ls --current --no-header) || exit
 # shellcheck disable=SC2046
 try_each is_reachable $(printf '%s\n' "$tools" | awk '!seen[$1]++ { print $1 }') || exit

@@ -1,8 +1,12 @@
 # shellcheck shell=sh
-#include one-by-one
+#include try-each
 #include warn-each
 # A plain `opam update` fails alike when one source is down and when all are.
-repositories=$(opam repository list --short --color=never) && one_by_one "$repositories" opam update >&2 || exit
+fetch() { opam update "$1" >&2; }
+retype='opam update'
+repositories=$(opam repository list --short --color=never) || exit
+# shellcheck disable=SC2086
+try_each fetch $repositories || exit
 opam update --development >&2 || warn "A pinned package's source could not be fetched: type \`opam update --development\`"
 opam pin list --color=never | awk '$2 == "version" || $2 == "local" { print $1 }' |
   warn_each "is pinned: free it with \`opam unpin\`"
