@@ -10,10 +10,10 @@ git_unfollowed() {
 # git_blocked COMMIT: by local work, on the way to COMMIT.
 git_blocked() {
   if [ -n "$(git ls-files --unmerged)" ] || git rev-parse --verify --quiet MERGE_HEAD >/dev/null; then
-    echo "a merge is unfinished: see \`git status\` in $PWD"
+    echo "a merge is unfinished: see \`${git_as:-git} status\` in $PWD"
   elif git merge-base --is-ancestor "$1" HEAD; then return 1
   elif ! git merge-base --is-ancestor HEAD "$1"; then
-    echo "it has commits that its upstream lacks: type \`git pull --rebase\` in $PWD"
+    echo "it has commits that its upstream lacks: type \`${git_as:-git} pull --rebase\` in $PWD"
   elif ! git diff --quiet HEAD "$1" -- && git diff -z --name-only --no-renames HEAD "$1" -- |
     xargs -0 git --literal-pathspecs --no-optional-locks status --porcelain -uall --ignored --ignore-submodules -- | grep -q .; then
     echo "local changes would be overwritten: commit, stash or move them in $PWD"

@@ -1,0 +1,3 @@
+# shellcheck shell=sh
+GIT_DIR=$(yadm introspect repo) && export GIT_DIR || exit
+cd "$(git config core.worktree)" || exit
