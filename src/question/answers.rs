@@ -49,7 +49,7 @@ impl Answers {
     pub fn awaits_verdict(&self, is_asking: bool, quiet: Duration, now: Instant) -> bool {
         /// PAM takes two or three seconds to refuse.
         const VERDICT_WITHIN: Duration = Duration::from_secs(5);
-        const PROMPT_WITHIN: Duration = Duration::from_millis(150);
+        const PROMPT_WITHIN: Duration = Duration::from_millis(500);
         let is_recent = |(prompt, at): &(String, Instant)| {
             now - *at < VERDICT_WITHIN && looks_like_password(prompt)
         };

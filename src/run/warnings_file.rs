@@ -51,7 +51,6 @@ impl WarningsFolder {
     }
 
     /// The folder stays for as long as any process has this open.
-    #[allow(dead_code)]
     pub fn lock(&self) -> Option<BorrowedFd<'_>> {
         self.held.as_ref().map(|(_, lock)| lock.as_fd())
     }

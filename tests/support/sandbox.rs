@@ -102,6 +102,7 @@ impl Sandbox {
                 format!("{}:/usr/bin:/bin:{inherited}", self.path("bin").display()),
             )
             .env("HOME", &self.root)
+            .env("TMPDIR", &self.root)
             .env("LANG", "C.UTF-8")
             .env("TERM", "xterm-256color")
             .env("PU", BINARY)

@@ -94,6 +94,10 @@ pub struct Attention {
     /// Gets the terminal's replies to its queries, even after its turn.
     last_shown: Option<Who>,
     last_key: Option<Time>,
+    /// The keyboard has not been still since a question went, so its keys are the rest of an answer.
+    is_trailing: bool,
+    /// The password prompt has been taken away, and the person may not have noticed.
+    hushed_until: Time,
 }
 
 impl Attention {
@@ -112,6 +116,8 @@ impl Attention {
             owner: None,
             last_shown: None,
             last_key: None,
+            is_trailing: false,
+            hushed_until: Time::ZERO,
         }
     }
 
@@ -134,6 +140,14 @@ impl Attention {
     pub fn dismiss(&mut self, who: Who, now: Time, out: &mut Vec<Effect>) {
         self.programs.remove(&who);
         self.withdraw(Asker::Program(who), now, out);
+    }
+
+    /// Nothing needs the password any longer. Whoever is about to type it gets time to see that.
+    pub fn withdraw_password(&mut self, now: Time, out: &mut Vec<Effect>) {
+        if self.programs.contains_key(&Who::Password) && self.last_shown == Some(Who::Password) {
+            self.hushed_until = now + VERDICT_WITHIN;
+        }
+        self.dismiss(Who::Password, now, out);
     }
 
     pub fn ask_to_confirm(&mut self, node: NodeId) {
@@ -299,9 +313,10 @@ impl Attention {
 
     pub fn press(&mut self, keys: Vec<Key>, now: Time, out: &mut Vec<Effect>) -> Vec<Act> {
         // The rest of an answer, or a password typed again, is no command for the view.
-        let is_retyped = |who| self.programs[&who].was_answered;
-        let is_for_view =
-            self.owner.is_none() && !self.awaited_password(now).is_some_and(is_retyped);
+        self.is_trailing &= self.last_key.is_some_and(|last| now - last < STILL);
+        let is_retyped = |who| self.programs.get(&who).is_none_or(|one| one.was_answered);
+        self.is_trailing |= self.awaited_password(now).is_some_and(is_retyped);
+        let is_for_view = self.owner.is_none() && !self.is_trailing;
         let (mut acts, mut for_view) = (Vec::new(), Vec::new());
         for key in keys {
             if key.meaning == Meaning::Reply {
@@ -374,6 +389,7 @@ impl Attention {
                 let was_holding =
                     std::mem::replace(&mut program.manner, Manner::WhenItAsks) == Manner::Holding;
                 self.end_turn(now, out);
+                self.is_trailing = false;
                 return who.node().filter(|_| was_holding).map(Act::LetGo);
             }
             Meaning::Suspend if !feel.takes_ctrl_z => out.push(Effect::SuspendJob),
@@ -473,7 +489,7 @@ impl Attention {
         {
             program.discard_input_at = Some(now + READS_WITHIN);
         }
-        self.mode = Mode::Keys;
+        (self.mode, self.is_trailing) = (Mode::Keys, true);
         out.push(Effect::Hide);
     }
 
@@ -484,7 +500,8 @@ impl Attention {
             Who::Password => now - program.last_sign < VERDICT_WITHIN,
             Who::Update(_) => program.sight.awaits_verdict,
         };
-        self.programs.iter().find(is_due).map(|(who, _)| *who)
+        let due = self.programs.iter().find(is_due).map(|(who, _)| *who);
+        due.or((now < self.hushed_until).then_some(Who::Password))
     }
 
     fn call_person(&self, who: Who, now: Time, out: &mut Vec<Effect>) {

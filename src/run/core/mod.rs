@@ -7,6 +7,8 @@ mod messages;
 mod overview;
 mod privilege;
 mod router;
+#[cfg(test)]
+mod simulation;
 mod stopping;
 mod turn;
 

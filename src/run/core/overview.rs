@@ -133,7 +133,9 @@ impl<'a> Snapshot<'_, 'a> {
         let (who, time) = (Who::Update(node), now - life.start());
         let line = match life.doing(now) {
             Doing::Waiting(why) => return Activity::Waiting(why.unwrap_or_else(|| self.why(node))),
-            Doing::Working { .. } if self.stopping.is_told(node) => "stopping",
+            Doing::Working { .. } if self.stopping.is_told(node) => {
+                return self.program(who, time, Duration::ZERO, "stopping".to_owned());
+            }
             Doing::Working { stage, silent } => {
                 let what = match stage {
                     Stage::RepairFirst | Stage::RepairAfter => "repairing: ",

@@ -593,8 +593,7 @@ impl<'a> Core<'a> {
         self.root_updates_left -= 1;
         // The ticket goes when the last root update ends, not when the run does.
         if self.root_updates_left == 0 {
-            self.attention
-                .dismiss(Who::Password, self.now, &mut self.out);
+            self.attention.withdraw_password(self.now, &mut self.out);
             self.privilege.refuse("no root update is left");
             self.out.extend([Effect::EndSudo, Effect::DismissRoot]);
         }

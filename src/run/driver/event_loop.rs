@@ -88,7 +88,8 @@ pub async fn run<'a>(
             .iter()
             .map(Inhibitor::lifeline)
             .chain(locks.pocket());
-        own.chain(run_locks.iter().copied())
+        own.chain(programs.warnings.lock())
+            .chain(run_locks.iter().copied())
             .for_each(|file| programs.root.hold(file));
     }
     let (core, effects) = Core::begin(plan, setting(plan, &programs.commands, is_live));

@@ -65,7 +65,7 @@ pub struct Programs<'a> {
     traces: HashMap<NodeId, Traces>,
     /// Those whose process group the core waits for.
     awaited: BTreeSet<NodeId>,
-    warnings: WarningsFolder,
+    pub warnings: WarningsFolder,
     sender: Sender<Message>,
 }
 

@@ -162,17 +162,6 @@ impl Frontend for Live<'_> {
     }
 
     fn keys(&mut self, keys: &[u8], overview: &Overview) -> Vec<Request> {
-        // Until the view is back, keys are leftovers from an answer, such as the rest of "yeah".
-        let was_asked = matches!(
-            self.last_heading,
-            Some((
-                _,
-                Occasion::Question | Occasion::Password | Occasion::Confirmation
-            ))
-        );
-        if !self.hides_cursor && was_asked {
-            return Vec::new();
-        }
         if let Some(due) = &mut self.next_frame {
             *due = Instant::now();
         }
