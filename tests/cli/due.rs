@@ -56,3 +56,71 @@ fn os_and_hostname_choose_the_machines() {
     assert_eq!(sandbox.run(&["validate"]).exits(0).stderr, "");
     sandbox.run(&["outdated"]).exits(0);
 }
+
+#[test]
+fn if_changed_goes_by_content_since_the_last_success() {
+    let sandbox = Sandbox::new(
+        "update.a = { command = 'test ! -e broken && if test -e edit; then rm edit; echo 9 >list; fi', if_changed = ['list', 'conf', '*.pin'] }",
+    );
+    for (change, state) in [
+        ("", "success"),
+        ("", "skipped"),
+        ("echo 1 >list", "success"),
+        ("rm list; echo 1 >list; touch other", "skipped"),
+        ("mkdir -p conf/.d conf/.git; echo >conf/.d/x", "success"),
+        ("echo >conf/.git/FETCH_HEAD; mkfifo conf/pipe", "skipped"),
+        ("touch a.pin broken", "failed"),
+        ("rm broken", "success"),
+        ("mv a.pin b.pin; touch edit", "success"),
+        ("", "success"),
+        ("", "skipped"),
+    ] {
+        sandbox.shell(change).exits(0);
+        assert_eq!(states(&sandbox, &[]), format!("a={state}"), "{change}");
+    }
+    assert_eq!(states(&sandbox, &["--force"]), "a=success");
+}
+
+#[test]
+fn either_every_or_if_changed_makes_it_due() {
+    let sandbox = Sandbox::new(
+        "update.long = { exe = 'true', if_changed = 'list', every = '1d' }
+        update.short = { exe = 'true', if_changed = 'list', every = 0 }",
+    );
+    sandbox.run(&[]).exits(0);
+    assert_eq!(states(&sandbox, &[]), "long=skipped short=success");
+    sandbox.write("list", "");
+    assert_eq!(states(&sandbox, &[]), "long=success short=success");
+}
+
+#[test]
+fn files_that_an_earlier_update_changes_count_in_the_same_run() {
+    let sandbox = Sandbox::new(
+        "update.pull = { command = 'cp upstream list' }
+        update.apply = { exe = 'true', if_changed = 'list', depends = 'pull' }
+        update.then = { exe = 'true', depends = 'apply' }",
+    );
+    for (upstream, state) in [("1", "success"), ("2", "success"), ("2", "skipped")] {
+        sandbox.write("upstream", upstream);
+        assert_eq!(
+            states(&sandbox, &[]),
+            format!("pull=success apply={state} then=success")
+        );
+    }
+    assert_eq!(states(&sandbox, &["--failed"]), "");
+}
+
+#[test]
+fn a_missing_env_file_matters_only_to_an_update_that_would_start() {
+    let sandbox = Sandbox::new(
+        "update.home = { exe = 'true' }
+        update.work = { command = 'touch ran', only_if = 'test -e at-work', env_file = 'work.env' }",
+    );
+    assert_eq!(states(&sandbox, &[]), "home=success work=skipped");
+    sandbox.write("at-work", "");
+    assert_contains(
+        &sandbox.run(&[]).exits(1).stdout,
+        "cannot read `env_file` ~/work.env",
+    );
+    assert!(!sandbox.exists("ran"));
+}
