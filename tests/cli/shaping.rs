@@ -205,3 +205,42 @@ fn plan_shows_the_keys_and_a_presets_outline() {
     assert_eq!(plan.matches("() {").count(), 1, "{plan}");
     assert_lacks(&sandbox.run(&["plan"]).stdout, "cleanup: ");
 }
+
+#[test]
+fn yes_answers_confirm_and_an_optional_failure_does_not_fail_fast() {
+    let sandbox = Sandbox::new(
+        "update.a = { exe = 'false', optional = true, confirm = true, yes = true }
+        update.b = { command = 'touch ran', after = 'a', confirm = true, yes = false }",
+    );
+    let mut terminal = sandbox.terminal(&["--yes", "--fail-fast"]);
+    terminal.wait_for("Run b?");
+    terminal.answer("[y/N]", "y");
+    terminal.exits(0);
+    assert!(sandbox.exists("ran"));
+}
+
+#[test]
+fn cleanup_follows_a_success_when_it_is_on_and_its_failure_is_a_warning() {
+    let updates =
+        "update.a = { exe = 'true', cleanup = ['rm junk', 'false'], versions = 'echo j*' }
+        update.b = { exe = 'false', cleanup = 'touch never' }";
+    let sandbox = Sandbox::new(&format!("updater.cleanup = true\n{updates}"));
+    sandbox.write("junk", "");
+    sandbox.run(&["--cleanup=false"]).exits(1);
+    sandbox.write("off.toml", updates);
+    sandbox.run(&["-c", "off.toml"]).exits(1);
+    assert!(sandbox.exists("junk"));
+
+    let report = sandbox
+        .run(&["-c", "off.toml", "--cleanup", "--json"])
+        .json();
+    let a = entry(&report, "a");
+    assert_eq!(
+        json!([a["state"], a["changes"][1]["name"], a["changes"][1]["kind"]]),
+        json!(["success", "junk", "removed"])
+    );
+    assert_contains(a["warnings"][0].as_str().unwrap(), "cleanup");
+    sandbox.write("junk", "");
+    sandbox.run(&[]).exits(1);
+    assert!(!sandbox.exists("junk") && !sandbox.exists("never"));
+}
