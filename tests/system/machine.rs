@@ -8,7 +8,12 @@ use std::process::{Child, Command, Stdio};
 use crate::support::{BINARY, Finished, Sandbox, Terminal};
 
 pub const PASSWORD: &str = "open-sesame";
-pub const PROMPT: &str = "password for tester:";
+/// What `scripts/build-sudo-rs` prints, to test with that in the place of sudo.
+pub const SUDO_RS: Option<&str> = option_env!("TEST_SUDO_RS");
+pub const PROMPT: &str = match SUDO_RS {
+    Some(_) => "authenticate] Password:",
+    None => "password for tester:",
+};
 
 pub struct Machine {
     pub sandbox: Sandbox,
@@ -30,6 +35,7 @@ impl Machine {
                 .success()
         );
         fs::set_permissions(sandbox.root(), fs::Permissions::from_mode(0o777)).unwrap();
+        let swap_sudo = SUDO_RS.map(swap_sudo).unwrap_or_default();
         let mut holder = sandbox
             .program("unshare")
             .args([
@@ -41,7 +47,7 @@ impl Machine {
             ])
             .env("PATH", "/usr/sbin:/usr/bin:/sbin:/bin")
             .env("SUDOERS", sudoers)
-            .env("SETUP", format!("exec >&2; {setup}"))
+            .env("SETUP", format!("exec >&2; {swap_sudo} {setup}"))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()
@@ -112,6 +118,13 @@ impl Machine {
         };
         inside.filter_map(named).collect()
     }
+}
+
+/// sudo-rs locks `/dev/tty` while it prompts, which would hold up the tests that share that node.
+fn swap_sudo(path: &str) -> String {
+    format!(
+        "install -m 4755 '{path}' /usr/bin/sudo; mknod -m 666 /run/tty c 5 0; mount --bind /run/tty /dev/tty;"
+    )
 }
 
 impl Drop for Machine {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use rustix::process::Signal;
 
-use crate::machine::{Machine, PASSWORD, PROMPT};
+use crate::machine::{Machine, PASSWORD, PROMPT, SUDO_RS};
 use crate::support::{
     Finished, Terminal, assert_contains, assert_lacks, entry, send_signal, wait_until,
 };
@@ -18,6 +18,24 @@ const TWO_AND_OTHER: &str = "[update.first]\nroot = true\nretries = 2\nretry_del
 fn states(machine: &Machine) -> [serde_json::Value; 3] {
     let run = machine.last_run();
     ["first", "second", "other"].map(|id| entry(&run, id)["state"].clone())
+}
+
+/// Whether each terminal's ticket is enabled.
+fn tickets(machine: &Machine) -> Vec<bool> {
+    let file = machine
+        .as_root("cat /run/sudo*/ts/*")
+        .output()
+        .unwrap()
+        .stdout;
+    if SUDO_RS.is_some() {
+        // After a magic number and a version, each record has its size first and this flag last.
+        let size = 2 + usize::from(u16::from_le_bytes([file[4], file[5]]));
+        return file[4..].chunks(size).map(|it| it[size - 1] == 1).collect();
+    }
+    // sudoers_timestamp(5): after its version and size, a record has its type and its flags.
+    let size = usize::from(u16::from_ne_bytes([file[2], file[3]]));
+    let for_terminals = file.chunks(size).filter(|record| record[4] == 2);
+    for_terminals.map(|record| record[6] & 1 == 0).collect()
 }
 
 #[test]
@@ -46,20 +64,9 @@ fn one_password_serves_every_root_update_past_the_timeout_and_nothing_else() {
         );
         assert_eq!(machine.processes(), []);
         machine.run(&format!("grep -r {PASSWORD} .local")).exits(1);
-
-        // sudoers_timestamp(5): after its version and size, a record has its type and its flags.
-        let tickets = machine
-            .as_root("cat /run/sudo/ts/*")
-            .output()
-            .unwrap()
-            .stdout;
-        let size = usize::from(u16::from_ne_bytes([tickets[2], tickets[3]]));
-        let for_terminals: Vec<_> = tickets
-            .chunks(size)
-            .filter(|record| record[4] == 2)
-            .collect();
+        let tickets = tickets(&machine);
         assert!(
-            !for_terminals.is_empty() && for_terminals.iter().all(|record| record[6] & 1 == 1),
+            !tickets.is_empty() && !tickets.contains(&true),
             "a ticket is still enabled"
         );
     }
@@ -105,7 +112,7 @@ fn nothing_is_asked_when_no_root_update_will_run() {
 fn a_refused_or_abandoned_password_blocks_the_root_updates_only() {
     let machine = Machine::new(TWO_AND_OTHER, "Defaults passwd_tries=1", "");
     for (keys, reason) in [
-        ("wrong\r", "incorrect password"),
+        ("wrong\r", "1 incorrect "),
         ("\x03", "needs root"),
         ("\x04", "needs root"),
     ] {
@@ -150,7 +157,7 @@ fn after_a_typo_sudo_asks_again_before_any_other_question() {
         terminal.answer(PROMPT, PASSWORD);
         terminal.answer("Go?", "y");
         terminal.exits(0);
-        assert_contains(&terminal.history(), "Sorry, try again");
+        assert_contains(&terminal.history(), ", try again");
     }
 }
 
@@ -223,7 +230,7 @@ fn sudo_outside_the_ticket_is_an_ordinary_question() {
         let mut terminal = machine.terminal("");
         terminal.answer(PROMPT, PASSWORD);
         terminal.exits(0);
-        assert_contains(&terminal.history(), "─\nmine\n[sudo]");
+        assert_contains(&terminal.history(), "─\nmine\n[sudo");
         assert_eq!(machine.sandbox.read("got"), "0\n");
     }
 }
