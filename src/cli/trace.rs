@@ -1,9 +1,11 @@
 //! `--verbose`.
 
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use tracing::Level;
 
+use crate::os::outlet::Outlet;
 use crate::text::printable;
 
 pub fn start(verbosity: u8) {
@@ -25,19 +27,22 @@ pub fn start(verbosity: u8) {
             .with_max_level(level)
             .with_timer(tracing_subscriber::fmt::time::uptime());
         subscriber
-            .with_writer(|| SafeStderr)
+            .with_writer(Arc::new(SafeStderr(Outlet::new(io::stderr()))))
             .log_internal_errors(false)
             .init();
     }
 }
 
 /// An event comes in one write, and may hold text from the config or from an update.
-struct SafeStderr;
+struct SafeStderr(Outlet);
 
-impl Write for SafeStderr {
+impl Write for &SafeStderr {
     fn write(&mut self, event: &[u8]) -> io::Result<usize> {
         let line = printable(String::from_utf8_lossy(event).trim_end()).into_owned() + "\n";
-        io::stderr().write_all(line.as_bytes())?;
+        // A reader that has stalled must not hold up the run, or fill the memory.
+        if self.0.backlog() < 1 << 20 {
+            self.0.write(line.as_bytes());
+        }
         Ok(event.len())
     }
 

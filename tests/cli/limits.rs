@@ -85,3 +85,14 @@ fn the_retry_hint_can_be_typed_and_is_given_only_if_it_works() {
         .exits(1);
     assert_lacks(&unsaved.stdout, "--failed");
 }
+
+#[test]
+fn tracing_that_nobody_reads_holds_up_no_update() {
+    let items = json!(Vec::from_iter((0..60).map(|n| format!("{n:2000}"))));
+    let sandbox = Sandbox::new(&format!(
+        "update.a = {{ exe = 'true', for_each = {items} }}\nupdate.b = {{ command = 'touch done', after = 'a' }}"
+    ));
+    let run = sandbox.start(&["-qv"]);
+    sandbox.wait_for_file("done");
+    assert!(run.finish().exits(0).stderr.len() > 100_000);
+}
