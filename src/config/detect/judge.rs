@@ -41,9 +41,9 @@ impl Machine {
             return Err("it runs only when a config names it".to_owned());
         }
         let program = self.find_program(rules)?;
-        for need in &rules.needs {
+        for need in rules.needs {
             if need.contains('/') {
-                self.find_file(std::slice::from_ref(need))?;
+                self.find_file(&[need])?;
             } else {
                 self.program(need).ok_or(format!("no {need} on PATH"))?;
             }
@@ -59,13 +59,13 @@ impl Machine {
         if let Some(program) = program.as_ref().filter(|_| rules.self_update) {
             self.check_standalone(program)?;
         }
-        if let Some(path) = self.existing(&rules.unless_files) {
+        if let Some(path) = self.existing(rules.unless_files) {
             return Err(format!("not where {} exists", self.show(&path)));
         }
-        let file = self.find_file(&rules.files)?;
+        let file = self.find_file(rules.files)?;
         let evidence = program.map(|it| it.on_path).or(file).unwrap_or_default();
         let found = format!("found {}", self.show(&evidence));
-        match place::all(self, &rules.installs_in).find_map(|it| it.folder()) {
+        match place::all(self, rules.installs_in).find_map(|it| it.folder()) {
             Some(folder) => {
                 self.check_changeable(&folder)?;
                 Ok(format!("{found}; installs in {}", self.show(&folder)))
@@ -80,7 +80,7 @@ impl Machine {
             None if rules.program.is_empty() => Ok(None),
             None => Err(format!("no {} on PATH", rules.program.join(" or "))),
             Some(program) if !rules.lives_in.is_empty() => {
-                match place::all(self, &rules.lives_in).any(|it| it.holds(&program.real)) {
+                match place::all(self, rules.lives_in).any(|it| it.holds(&program.real)) {
                     true => Ok(Some(program)),
                     false => Err(format!(
                         "{} was not put there by its own installer",
@@ -97,33 +97,32 @@ impl Machine {
     }
 
     /// `None` for an empty list.
-    fn find_file(&self, written: &[String]) -> Verdict<Option<PathBuf>> {
+    fn find_file(&self, written: &[&str]) -> Verdict<Option<PathBuf>> {
         match (written.first(), self.existing(written)) {
             (Some(first), None) => {
                 let place = place::all(self, written).next();
-                let shown = place.map_or(first.clone(), |place| place.show(self));
+                let shown = place.map_or(first.to_string(), |place| place.show(self));
                 Err(format!("no {shown}"))
             }
             (_, found) => Ok(found),
         }
     }
 
-    fn existing(&self, written: &[String]) -> Option<PathBuf> {
+    fn existing(&self, written: &[&str]) -> Option<PathBuf> {
         place::all(self, written).find_map(|place| place.existing())
     }
 
     fn os_fits(&self, rules: &Rules) -> bool {
-        let is_among = |names: &[String]| self.os.iter().any(|name| names.contains(name));
-        if is_among(&rules.unless_os) {
+        let is_among = |names: &[&str]| self.os.iter().any(|name| names.contains(&name.as_str()));
+        if is_among(rules.unless_os) {
             return false;
         }
-        if (rules.os.is_empty() && rules.database.is_empty()) || is_among(&rules.os) {
+        if (rules.os.is_empty() && rules.database.is_empty()) || is_among(rules.os) {
             return true;
         }
         // On a system that is known, another's package database is a guest's.
-        let knows =
-            |it: &Rules| it.updates_system() && (is_among(&it.os) || is_among(&it.unless_os));
-        !rules::all().iter().any(knows) && self.existing(&rules.database).is_some()
+        let knows = |it: &Rules| it.updates_system() && (is_among(it.os) || is_among(it.unless_os));
+        !rules::all().iter().any(knows) && self.existing(rules.database).is_some()
     }
 
     fn check_standalone(&self, program: &Program) -> Verdict {

@@ -13,7 +13,7 @@ pub use machine::{Machine, os_of_this_machine};
 
 /// The program that a preset is about, if that is one and has one name.
 pub fn program_of(preset: &str) -> Option<&'static str> {
-    match &rules::find(preset)?.program[..] {
+    match rules::find(preset)?.program {
         [name] => Some(name),
         _ => None,
     }

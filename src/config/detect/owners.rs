@@ -4,10 +4,10 @@ use std::path::Path;
 
 use super::machine::{Machine, Program};
 use super::place::{self, Place};
-use super::rules::{self, Rules, System};
+use super::rules::{self, Change, Rules};
 
 /// What a distribution's own manager installs into. `/usr/local` and `/opt` are not its alone.
-const SYSTEM_FOLDERS: [&str; 7] = [
+const SYSTEM_FOLDERS: &[&str] = &[
     "/usr/*bin",
     "/usr/lib*",
     "/usr/share",
@@ -22,7 +22,7 @@ impl Machine {
     /// The presets that upgrade a program which `preset` runs on, and so must end before it starts.
     /// They need not apply here: a config may name one that detection would pass over.
     pub fn suppliers(&self, preset: &str) -> Vec<&'static str> {
-        let names = rules::find(preset).map_or(&[][..], |rules| &rules.runs_on);
+        let names = rules::find(preset).map_or(&[][..], |rules| rules.runs_on);
         let programs = names.iter().filter_map(|name| self.program(name));
         let suppliers = programs.flat_map(|program| self.suppliers_of(&program));
         let mut names: Vec<_> = suppliers.map(|rules| rules.name).collect();
@@ -44,7 +44,7 @@ impl Machine {
     }
 
     pub(super) fn is_system_path(&self, real: &Path) -> bool {
-        place::all(self, &SYSTEM_FOLDERS).any(|place| place.holds(real))
+        place::all(self, SYSTEM_FOLDERS).any(|place| place.holds(real))
     }
 
     fn suppliers_of(&self, program: &Program) -> Vec<&'static Rules> {
@@ -54,8 +54,8 @@ impl Machine {
         }
         let is_system = self.is_system_path(&program.real);
         let supplies = |rules: &&Rules| match is_system {
-            true => rules.system == System::Now(true),
-            false => place::all(self, &rules.supplies).any(|place| place.holds(&program.real)),
+            true => rules.system == Some(Change::Now),
+            false => place::all(self, rules.supplies).any(|place| place.holds(&program.real)),
         };
         rules::all().iter().filter(supplies).collect()
     }

@@ -26,11 +26,8 @@ pub struct Place<'a> {
 }
 
 /// Those of `written` that can be worked out here.
-pub fn all<'a>(
-    machine: &Machine,
-    written: &'a [impl AsRef<str>],
-) -> impl Iterator<Item = Place<'a>> {
-    written.iter().map(AsRef::as_ref).filter_map(|written| {
+pub fn all<'a>(machine: &Machine, written: &'a [&str]) -> impl Iterator<Item = Place<'a>> {
+    written.iter().filter_map(|written| {
         let (path, has) = written.split_once(" has ").unzip();
         let place = Place::new(machine, path.unwrap_or(written))?;
         Some(Place { has, ..place })

@@ -1,96 +1,81 @@
-//! The `[detect]` table of each preset.
+//! The `[detect]` table of each preset, as `build.rs` has compiled it.
 
-use std::sync::LazyLock;
+/// In order of name.
+static ALL: &[Rules] = include!(concat!(env!("OUT_DIR"), "/rules.rs"));
 
-use serde::{Deserialize, Deserializer};
-
-use crate::config::catalog;
+type Words = &'static [&'static str];
 
 /// `docs/presets.md` describes these keys.
-#[derive(Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[derive(Debug)]
 pub struct Rules {
-    #[serde(skip)]
     pub name: &'static str,
     pub when_named: bool,
     /// The names that it goes by. One must be on PATH.
-    #[serde(deserialize_with = "one_or_more")]
-    pub program: Vec<String>,
+    pub program: Words,
     /// All these programs and paths must be there.
-    pub needs: Vec<String>,
+    pub needs: Words,
     /// The system must be, or be like, one of these.
-    pub os: Vec<String>,
-    pub unless_os: Vec<String>,
+    pub os: Words,
+    pub unless_os: Words,
     /// One of these existing stands in for `os`, on a system that no preset knows.
-    pub database: Vec<String>,
+    pub database: Words,
     /// One of these must exist.
-    pub files: Vec<String>,
-    pub unless_files: Vec<String>,
+    pub files: Words,
+    pub unless_files: Words,
     pub refuses_root: bool,
     /// The first of these that can be worked out must be the user's to change.
-    pub installs_in: Vec<String>,
+    pub installs_in: Words,
     /// The update replaces `program`, so no package manager may own that.
     pub self_update: bool,
     /// With links followed, `program` must be below one of these, where its own installer puts it.
-    pub lives_in: Vec<String>,
+    pub lives_in: Words,
     /// Presets that do this one's work where they apply.
-    pub replaced_by: Vec<String>,
-    pub system: System,
+    pub replaced_by: Words,
+    /// It is a distribution's own manager.
+    pub system: Option<Change>,
     /// Folders whose programs it upgrades.
-    pub supplies: Vec<String>,
+    pub supplies: Words,
     /// Programs that must not be replaced while it runs.
-    pub runs_on: Vec<String>,
+    pub runs_on: Words,
 }
 
-/// Whether it is a distribution's own manager, and when the system's folders then change.
-#[derive(Debug, Deserialize, PartialEq)]
-#[serde(rename_all = "kebab-case")]
-pub enum System {
+/// When the system's folders change.
+#[derive(Debug, PartialEq)]
+pub enum Change {
+    Now,
     NextBoot,
-    #[serde(untagged)]
-    Now(bool),
-}
-
-impl Default for System {
-    fn default() -> Self {
-        Self::Now(false)
-    }
 }
 
 impl Rules {
+    const NONE: Self = Self {
+        name: "",
+        when_named: false,
+        program: &[],
+        needs: &[],
+        os: &[],
+        unless_os: &[],
+        database: &[],
+        files: &[],
+        unless_files: &[],
+        refuses_root: false,
+        installs_in: &[],
+        self_update: false,
+        lives_in: &[],
+        replaced_by: &[],
+        system: None,
+        supplies: &[],
+        runs_on: &[],
+    };
+
     pub fn updates_system(&self) -> bool {
-        self.system != System::default()
+        self.system.is_some()
     }
 }
 
-fn one_or_more<'de, D: Deserializer<'de>>(value: D) -> Result<Vec<String>, D::Error> {
-    #[derive(Deserialize)]
-    #[serde(untagged)]
-    enum Names {
-        One(String),
-        More(Vec<String>),
-    }
-    Ok(match Names::deserialize(value)? {
-        Names::One(name) => vec![name],
-        Names::More(names) => names,
-    })
-}
-
-/// In order of name.
 pub fn all() -> &'static [Rules] {
-    static ALL: LazyLock<Vec<Rules>> = LazyLock::new(|| catalog::all().map(parse).collect());
-    &ALL
+    ALL
 }
 
 pub fn find(name: &str) -> Option<&'static Rules> {
-    all().iter().find(|rules| rules.name == name)
-}
-
-fn parse(preset: catalog::Preset) -> Rules {
-    let name = preset.name;
-    match toml::from_str(preset.detection) {
-        Ok(rules) => Rules { name, ..rules },
-        // The text is embedded, so any test of detection finds this first.
-        Err(error) => panic!("bad [detect] table in presets/{name}.toml: {error}"),
-    }
+    ALL.iter().find(|rules| rules.name == name)
 }

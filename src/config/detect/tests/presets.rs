@@ -3,25 +3,25 @@
 use std::fs;
 
 use super::fake::Fake;
-use crate::config::detect::rules::{self, System};
+use crate::config::detect::rules::{self, Change};
 
 #[test]
 fn every_preset_has_sound_rules() {
     for rules in rules::all() {
         let name = rules.name;
-        let signs = [&rules.program, &rules.files];
+        let signs = [rules.program, rules.files];
         let has_sign = signs.iter().any(|it| !it.is_empty());
         assert!(has_sign || rules.when_named, "{name} would apply anywhere");
         assert!(
             !rules.self_update || !rules.program.is_empty(),
             "{name} names no program to update"
         );
-        let limits = [&rules.os, &rules.files, &rules.database];
+        let limits = [rules.os, rules.files, rules.database];
         assert!(
             !rules.updates_system() || limits.iter().any(|it| !it.is_empty()),
             "{name} would manage every system"
         );
-        for rival in &rules.replaced_by {
+        for rival in rules.replaced_by {
             assert!(
                 rules::find(rival).is_some(),
                 "{name} is replaced by the unknown {rival}"
@@ -241,7 +241,7 @@ fn wildcards_need_a_match() {
 fn npm_waits_for_whatever_supplies_node() {
     let system = rules::all()
         .iter()
-        .filter(|it| it.system == System::Now(true));
+        .filter(|it| it.system == Some(Change::Now));
     let system = &Vec::from_iter(system.map(|it| it.name)).join(" ")[..];
     assert!(system.contains("apt ") && !system.contains("rpm-ostree"));
     let cases = [
