@@ -307,7 +307,9 @@ impl Attention {
     pub fn attach(&mut self, who: Who, now: Time, out: &mut Vec<Effect>) {
         if self.owner.is_none() && self.keyboard == Keyboard::Ours && self.can_attach(who) {
             self.queue.retain(|asker| *asker != Asker::Program(who));
-            self.hand_over(who, Grip::Attached, now, out);
+            // A stray Enter would cost a try at the password.
+            let grip = who.node().map_or(Grip::Question, |_| Grip::Attached);
+            self.hand_over(who, grip, now, out);
         }
     }
 

@@ -56,6 +56,7 @@ pub struct Shown {
 struct History {
     began: Option<Time>,
     was_cancelled: bool,
+    was_struck: bool,
     was_stuck: bool,
     ends: u8,
 }
@@ -117,8 +118,10 @@ impl<'a> Rules<'a> {
             self.require(who == Who::Password, "a password reaches only sudo");
             self.tally.count("password");
         }
+        // One that comes after its question has gone would wait in the terminal for the next.
         let is_its = |shown: Shown| {
-            shown.who == who && (shown.has_keyboard || asked.is_none() || shown.question == asked)
+            shown.who == who
+                && (shown.has_keyboard || shown.question == asked || self.was_struck(who))
         };
         self.require(
             press.meaning == Meaning::Interrupt || shown.is_some_and(is_its),
@@ -180,6 +183,7 @@ impl<'a> Rules<'a> {
         let patience = Duration::from_secs(if history.was_stuck { 0 } else { 2 });
         let is_in_vain = (self.is_terminal_closed || matches!(update.input, Input::Never))
             && asking_for.is_some_and(|time| time >= patience);
+        self.updates[node].was_struck = true;
         self.updates[node].was_stuck |= is_in_vain;
         if !update.root || stage == Stage::Refresh {
             return;
@@ -204,6 +208,10 @@ impl<'a> Rules<'a> {
             }
         };
         self.tally.count(reason);
+    }
+
+    fn was_struck(&self, who: Who) -> bool {
+        who.node().is_some_and(|node| self.updates[node].was_struck)
     }
 
     pub fn ended(&mut self, node: NodeId) {
