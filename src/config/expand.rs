@@ -91,7 +91,7 @@ fn items_of(
         .iter()
         .any(|start| written.starts_with(start));
     let paths = if written.contains(WILDCARDS) {
-        matches(reader, entry, effort)
+        matches(reader, entry, marker, effort)
     } else if is_path || marker.is_some() {
         vec![reader.path(written)]
     } else {
@@ -113,9 +113,14 @@ fn items_of(
     paths.into_iter().filter_map(item).collect()
 }
 
-fn matches(reader: &mut Reader, entry: &At<Name>, effort: &mut Effort) -> Vec<PathBuf> {
+fn matches(
+    reader: &mut Reader,
+    entry: &At<Name>,
+    marker: Option<&str>,
+    effort: &mut Effort,
+) -> Vec<PathBuf> {
     let (folder, rest) = reader.anchor(&entry.value.0);
-    match Files::new(folder, rest).map(|files| files.find(effort)) {
+    match Files::new(folder, rest).map(|files| files.down_to(marker).find(effort)) {
         Ok(Ok(paths)) => return paths,
         Ok(Err(error)) => {
             _ = reader.error(

@@ -16,6 +16,8 @@ pub struct Files {
     parts: Vec<Part>,
     /// It ends with `/`.
     wants_folders: bool,
+    /// `**` goes no deeper than a folder that holds this name.
+    marker: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -62,7 +64,15 @@ impl Files {
             },
             parts: parts.map(part).collect::<Result<_, _>>()?,
             wants_folders: glob.ends_with('/'),
+            marker: None,
         })
+    }
+
+    pub fn down_to(self, marker: Option<&str>) -> Self {
+        Self {
+            marker: marker.map(str::to_owned),
+            ..self
+        }
     }
 
     /// What exists and matches, in order of name.
@@ -76,7 +86,10 @@ impl Files {
                 match part {
                     Part::Name(name) => next.push(path.join(name)),
                     Part::Wild(pattern) => names_in(path, pattern, &mut next, effort)?,
-                    Part::AnyDepth => folders_under(path, !is_last, &mut next, effort)?,
+                    Part::AnyDepth => {
+                        next.extend((!is_last).then(|| path.clone()));
+                        folders_under(path, self.marker.as_deref(), &mut next, effort)?;
+                    }
                 }
             }
             next.sort();
@@ -115,17 +128,21 @@ fn names_in(
 
 fn folders_under(
     folder: &Path,
-    with_itself: bool,
+    marker: Option<&str>,
     found: &mut Vec<PathBuf>,
     effort: &mut Effort,
 ) -> Result<(), TooMany> {
-    found.extend(with_itself.then(|| folder.to_owned()));
     let walk = WalkDir::new(folder).min_depth(1).into_iter();
-    let visible =
+    let mut visible =
         walk.filter_entry(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-    for entry in visible.flatten() {
+    while let Some(entry) = visible.next() {
         effort.spend()?;
-        found.extend(entry.file_type().is_dir().then(|| entry.into_path()));
+        if let Some(entry) = entry.ok().filter(|entry| entry.file_type().is_dir()) {
+            if marker.is_some_and(|marker| entry.path().join(marker).exists()) {
+                visible.skip_current_dir();
+            }
+            found.push(entry.into_path());
+        }
     }
     Ok(())
 }

@@ -167,6 +167,7 @@ fn roots_are_found_once_and_share_a_row_unless_something_happened() {
         sandbox.write(&format!("src/{name}/v"), "1");
     }
     sandbox.write("src/plain/file", "");
+    sandbox.write("src/4/deep/vendored/.mark", "");
     sandbox.shell("ln -s src/3/deep/file .rc").exits(0);
     let report = sandbox.run(&["--json"]).exits(1);
     assert_eq!(report.json()["updates"].as_array().unwrap().len(), 8);
