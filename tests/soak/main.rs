@@ -63,7 +63,7 @@ fn print_summary(outcomes: &[Outcome]) {
         let rounds = || outcomes.iter().filter(|it| it.blow == blow);
         let ends = || rounds().filter_map(|it| it.end);
         writeln!(
-            std::io::stderr(),
+            std::io::stderr().lock(),
             "{blow:?}: {} rounds passed, {} of them hit; {} repaired at once, {} by the next run; slowest end {:.1?}",
             rounds().count(),
             ends().count(),
