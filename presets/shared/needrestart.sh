@@ -1,4 +1,7 @@
 # shellcheck shell=sh
+#include warn
+#include may-run
+#include transcribe
 warn_of_old_services() {
   (PATH=$PATH:/usr/sbin && command -v needrestart >/dev/null) && may_run needrestart || return 0
   transcribe $PU_SUDO needrestart -b -l
