@@ -49,7 +49,8 @@ pub fn play(plan: &Plan) -> Outcome {
     if let Err(lie) = check_record(&machine, code, &system) {
         panic!("the record {lie}\n{system:?}\n{}", story());
     }
-    let is_repaired_at_once = std::fs::remove_file(machine.sandbox.path("repaired")).is_ok();
+    let is_repaired_at_once = machine.sandbox.exists("repaired");
+    let is_repaired_by_next_run = !system.is_sound();
 
     let mut next = machine.terminal("--yes");
     next.answer(PROMPT, PASSWORD);
@@ -65,7 +66,7 @@ pub fn play(plan: &Plan) -> Outcome {
         blow: plan.blow,
         end,
         is_repaired_at_once,
-        is_repaired_by_next_run: machine.sandbox.exists("repaired"),
+        is_repaired_by_next_run,
     }
 }
 
