@@ -26,24 +26,31 @@ git_pull() (
   git --no-pager log --oneline "$before..HEAD" --
   git_submodules "$before"
 )
-# git_submodules BEFORE: moves the submodules that are where commit BEFORE had them, and gets new ones.
-git_submodules() (
-  [ -f .gitmodules ] || exit 0
+# git_submodules BEFORE: brings the submodules to where HEAD has them, and gets those that commit BEFORE lacked.
+git_submodules() {
+  [ -f .gitmodules ] || return 0
   git -c core.quotePath=false ls-files --stage | grep ^160000 | {
     failed=0
-    while read -r _ wanted _ path; do
-      had=$([ -z "$1" ] || git rev-parse --verify --quiet "$1:$path") at=
-      if [ -e "$path/.git" ]; then at=$(git --git-dir="$path/.git" rev-parse HEAD)
-      elif [ "$had" ]; then continue
-      fi
-      if [ "$at" != "$wanted" ] && { [ "$at" != "$had" ] || ! git submodule update --init -- "$path"; }; then
-        if [ "$at" = "$had" ] && { [ -z "$at" ] || ! git --git-dir="$path/.git" cat-file -e "$wanted"; }; then failed=1
-        else warn "submodule $path is left as it was: see \`${git_as:-git} status\`, then \`${git_as:-git} submodule update\`, in $PWD"
-        fi
-      elif [ -e "$path/.git" ]; then
-        (unset GIT_DIR GIT_WORK_TREE git_as; cd "$path" && git_submodules "$at") || failed=1
-      fi
-    done
+    while read -r _ commit _ folder; do git_submodule "$folder" "$commit" "$1" || failed=1; done
     exit $failed
   }
+}
+git_submodule() (
+  path=$1 wanted=$2 had=$([ -z "$3" ] || git rev-parse --verify --quiet "$3:$1") at=
+  inside() { git --git-dir="$path/.git" "${@}"; }
+  # It is where an earlier commit had it, and the person has not taken it back there.
+  lags() {
+    [ "$at" = "$had" ] ||
+      { git log -1 --format=%h --find-object="$at" -- "$path" | grep -q . && ! inside reflog --format=%H | grep -qx "$wanted"; }
+  }
+  if [ ! -e "$path/.git" ]; then
+    # Without --init, one that the person has left out stays out.
+    if [ "$had" ]; then git submodule update -- "$path"; else git submodule update --init -- "$path"; fi || exit
+  elif at=$(inside rev-parse HEAD) && [ "$at" != "$wanted" ] && ! { lags && git submodule update -- "$path"; }; then
+    ! lags || inside cat-file -e "$wanted" || exit
+    warn "submodule $path has local work, and is left as it was: see \`${git_as:-git} status\` in $PWD"
+    exit
+  fi
+  unset GIT_DIR GIT_WORK_TREE git_as
+  [ ! -e "$path/.git" ] || { cd "$path" && git_submodules "$at"; }
 )

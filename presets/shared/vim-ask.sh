@@ -64,7 +64,7 @@ function! s:work() abort
   for bundle in get(g:, 'vundle#bundles', [])
     call PuClone(bundle.is_pinned() ? 'pinned' : 'own', bundle.path(), bundle.is_pinned())
   endfor
-  if has('nvim') | execute 'lua assert(loadstring(vim.env.PU_LUA))()' | endif
+  if $PU_LUA !=# '' | execute 'lua assert(loadstring(vim.env.PU_LUA))()' | endif
   let others = {'minpac': 'call minpac#update()', 'paqs': 'PaqUpdate', 'deps': 'DepsUpdate', 'jetpack': 'JetpackSync', 'pckr': 'Pckr update'}
   let dirs = globpath(&packpath, 'pack/*/start/*', 1, 1) + globpath(&packpath, 'pack/*/opt/*', 1, 1)
   for dir in dirs + (exists('g:loaded_pathogen') ? globpath(&rtp, 'bundle/*', 1, 1) : [])
