@@ -1,6 +1,7 @@
 # shellcheck shell=sh
 #include flatpak-pending
-#include wait-for-file-lock
+#include is-locked
+#include wait-while
 #include warn-each
 # flatpak_update --user|--system COMMAND...
 flatpak_update() {
@@ -8,7 +9,7 @@ flatpak_update() {
   shift
   folder=${FLATPAK_USER_DIR:-${XDG_DATA_HOME:-$HOME/.local/share}/flatpak}
   [ "$scope" = --user ] || folder=${FLATPAK_SYSTEM_DIR:-/var/lib/flatpak}
-  wait_for_file_lock "another flatpak" "$folder/lock" || return
+  wait_while "another flatpak" is_locked "$folder/lock" || return
   # Unless it is given names, it also uninstalls runtimes that are at the end of their life.
   refs=$(flatpak list "$scope" --all --columns=ref) || return
   # shellcheck disable=SC2086
