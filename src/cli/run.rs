@@ -7,10 +7,11 @@ use super::context::Context;
 use super::notices::{self, LostTools};
 use super::{Exit, SOMETHING_FAILED, detected, runtime};
 use crate::desktop::reboot;
+use crate::os::outlet::Outlet;
 use crate::os::signals::Signals;
 use crate::run::{self, Chores, Commands, Event, Finished, Frontend, Plan, Recorder};
 use crate::store::{self, End, Memory, Run, RunLock, RunRecorder};
-use crate::terminal::console::Stdin;
+use crate::terminal::console::{self, Stdin};
 use crate::text;
 use crate::ui::report::{self, Report};
 use crate::ui::{Detail, Lines, Live, Look, Plain, Sink, Stream, Tone, json, width};
@@ -251,8 +252,9 @@ fn lines(context: &Context, plan: &Plan, look: Look) -> Lines {
 
 fn announce_end(plan: &Plan, run: &Run, chores: &mut Chores) {
     if plan.options.stdin == Stdin::Terminal {
-        let _ = crate::terminal::console::writer()
-            .and_then(|terminal| crate::os::write_fully(terminal, b"\x07"));
+        console::writer()
+            .into_iter()
+            .for_each(|terminal| Outlet::new(terminal).write(b"\x07"));
     }
     let reboot = if run.reboot().is_some() {
         "; a reboot is needed"

@@ -76,6 +76,15 @@ pub fn ignore_job_control() {
     action(libc::SIGTTOU, Some(&disposition(libc::SIG_IGN)));
 }
 
+/// As a new program expects them.
+#[cfg(target_os = "linux")]
+pub fn reset_all() {
+    for number in 1..=libc::SIGRTMAX() {
+        action(number, Some(&disposition(libc::SIG_DFL)));
+    }
+    swap_mask(&no_signals());
+}
+
 pub fn block_all() {
     swap_mask(&all_signals());
 }

@@ -92,8 +92,13 @@ impl KittyKeys {
     }
 
     fn undo(&self) -> String {
-        let pop = (!self.stack.is_empty()).then(|| format!("\x1b[<{}u", self.stack.len()));
-        pop.unwrap_or_default() + if self.base == 0 { "" } else { "\x1b[=0u" }
+        // Output that is shown twice pushes twice, so the whole stack is popped.
+        let pop = if self.stack.is_empty() {
+            ""
+        } else {
+            "\x1b[<99u"
+        };
+        pop.to_owned() + if self.base == 0 { "" } else { "\x1b[=0u" }
     }
 
     fn redo(&self) -> String {

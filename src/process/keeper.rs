@@ -40,7 +40,7 @@ struct Orders<'a> {
 impl Keeper {
     /// Returns the keeper and the program's pid.
     pub fn start(command: &Command, pty: &Pty) -> Result<(Self, Pid), SpawnError> {
-        let prepared = Prepared::new(command, &[pty.slave(); 3], Leads::Group)?;
+        let prepared = Prepared::new(command, &[pty.slave(); 3], Leads::Foreground)?;
         // The keeper must not run our signal handlers, and neither may we while it has its turn.
         signals::while_blocked(|| Self::start_prepared(&prepared, pty))
             .map_err(|error| SpawnError::of(command, error))
@@ -177,7 +177,6 @@ fn hangs_up_with(_parent: Pid) -> bool {
 /// The caller leads the session of `terminal`, and blocks SIGTTOU.
 pub fn bring_to_foreground(program: Pid, terminal: BorrowedFd) {
     let _ = tcsetpgrp(terminal, program);
-    // It is stopped if it touched the terminal before the line above ran.
     let _ = kill_process_group(program, Signal::CONT);
 }
 

@@ -37,6 +37,9 @@ pub enum Leads {
     Session,
     /// In the caller's session.
     Group,
+    /// And in front on its terminal, which is the child's stderr. The caller blocks every signal,
+    /// and then calls `bring_to_foreground`.
+    Foreground,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -93,6 +96,9 @@ pub struct Prepared {
     _strings: [Vec<CString>; 2],
     /// Copies that `actions` names.
     moved_files: Vec<OwnedFd>,
+    /// What `actions` holds, for a child that must be in the foreground.
+    #[cfg(target_os = "linux")]
+    by_hand: Option<(Vec<c_int>, Option<CString>)>,
 }
 
 impl Prepared {
@@ -126,6 +132,8 @@ impl Prepared {
             attributes: Box::new(MaybeUninit::zeroed()),
             _strings: [words, own],
             moved_files: Vec::new(),
+            #[cfg(target_os = "linux")]
+            by_hand: None,
         };
         let (actions, attributes) = (
             prepared.actions.as_mut_ptr(),
@@ -133,7 +141,11 @@ impl Prepared {
         );
         let group = match leads {
             Leads::Session => SETSID,
-            Leads::Group => libc::POSIX_SPAWN_SETPGROUP as c_short,
+            #[cfg(target_os = "macos")]
+            Leads::Foreground => {
+                (libc::POSIX_SPAWN_SETPGROUP | libc::POSIX_SPAWN_START_SUSPENDED) as c_short
+            }
+            _ => libc::POSIX_SPAWN_SETPGROUP as c_short,
         };
         // The child must not inherit our blocked or ignored signals, SIGPIPE above all.
         let signals = (libc::POSIX_SPAWN_SETSIGMASK | libc::POSIX_SPAWN_SETSIGDEF) as c_short;
@@ -151,6 +163,7 @@ impl Prepared {
                 &crate::os::signals::all_signals(),
             ))?;
         }
+        let mut sources = Vec::new();
         for (target, file) in (0..).zip(files) {
             let mut source = file.as_raw_fd();
             // A low descriptor could be overwritten before its own turn comes.
@@ -158,6 +171,7 @@ impl Prepared {
                 let copy = rustix::io::fcntl_dupfd_cloexec(file, files.len() as c_int)?;
                 source = prepared.moved_files.push_mut(copy).as_raw_fd();
             }
+            sources.push(source);
             // SAFETY: `actions` was initialised above.
             check(unsafe { libc::posix_spawn_file_actions_adddup2(actions, source, target) })?;
         }
@@ -167,10 +181,28 @@ impl Prepared {
                 posix_spawn_file_actions_addchdir_np(actions, c_string(folder)?.as_ptr())
             })?;
         }
+        #[cfg(target_os = "linux")]
+        if matches!(leads, Leads::Foreground) {
+            prepared.by_hand = Some((
+                sources,
+                command.folder.as_deref().map(c_string).transpose()?,
+            ));
+        }
         Ok(prepared)
     }
 
     pub fn spawn(&self) -> io::Result<Pid> {
+        #[cfg(target_os = "linux")]
+        if let Some((files, folder)) = &self.by_hand {
+            return super::foreground::spawn(super::foreground::Launch {
+                path: &self.path,
+                argv: &self.argv,
+                envp: &self.envp,
+                files,
+                folder: folder.as_deref(),
+                error: 0,
+            });
+        }
         let (mut pid, actions, attributes) = (0, self.actions.as_ptr(), self.attributes.as_ptr());
         let (argv, envp) = (self.argv.as_ptr(), self.envp.as_ptr());
         // SAFETY: `build` initialised both structures; both arrays end in null, and point to

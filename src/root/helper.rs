@@ -122,8 +122,10 @@ impl Helper {
         );
         let deadline =
             (steps.purpose == Purpose::Password).then(|| Instant::now() + PASSWORD_ENDS_WITHIN);
-        if steps.purpose != Purpose::Transaction {
-            self.strike(Blow::Interrupt);
+        match steps.purpose {
+            Purpose::Password => self.strike(Blow::Kill),
+            Purpose::Refresh => self.strike(Blow::Interrupt),
+            Purpose::Transaction => {}
         }
         if let Some(exit) = self.see_through(inbox, &mut orphan, deadline) {
             orphan.note(
@@ -227,7 +229,12 @@ impl Helper {
         };
         let master = self.at_terminal.then(|| self.reading_end.as_fd());
         let Blow::Eject(signal) = blow else {
-            return running.signal(blow.signal(), master);
+            running.signal(blow.signal(), master);
+            // A sudo that has made itself root in full can be reached only through its terminal.
+            if running.steps.purpose == Purpose::Password {
+                running.signal(Some(Signal::INT), master);
+            }
+            return;
         };
         running.signal(None, master);
         let own_survey = || {

@@ -6,7 +6,6 @@
 //! survives the runner's death.
 
 mod client;
-pub mod faillock;
 mod heir;
 mod helper;
 mod orphan;

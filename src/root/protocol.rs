@@ -68,11 +68,13 @@ pub enum Purpose {
     Transaction,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum StepsInput {
     Terminal,
     RunnersStdin,
     Empty,
+    /// Open, with nothing ever to read.
+    Silent,
 }
 
 #[derive(Serialize, Deserialize)]

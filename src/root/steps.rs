@@ -135,16 +135,24 @@ impl Running {
 
     fn start(&mut self, mut command: Command) -> Result<Pid, SpawnError> {
         let bequeaths = self.steps.share_process && heir::bequeath(&mut command);
+        if let (Some(heir), true) = (&self.heir, self.at_terminal) {
+            keeper::bring_to_foreground(heir.pid, stdout());
+        }
         if let Some(heir) = &self.heir
             && send(&heir.channel, &heir::spelt_out(command.clone())).is_ok()
         {
             return Ok(heir.pid);
         }
         let refused = |error| SpawnError::of(&command, error);
+        let silent = (self.steps.input == StepsInput::Silent).then(io::pipe);
+        let silent = silent.transpose().map_err(refused)?;
         let input = match self.steps.input {
             StepsInput::Terminal => stdout(),
             StepsInput::RunnersStdin => stdin(),
-            StepsInput::Empty => null_device().map_err(refused)?,
+            StepsInput::Empty | StepsInput::Silent => match &silent {
+                Some((reader, _)) => reader.as_fd(),
+                None => null_device().map_err(refused)?,
+            },
         };
         let captured = (self.steps.purpose == Purpose::Password).then(io::pipe);
         let (printed, pipe) = captured.transpose().map_err(refused)?.unzip();
@@ -155,7 +163,15 @@ impl Running {
             .unzip();
         let mut files = vec![input, pipe.as_ref().map_or(stdout(), AsFd::as_fd), stdout()];
         files.extend(theirs.as_ref().map(AsFd::as_fd));
-        let pid = spawn(&command, &files, Leads::Group)?;
+        let pid = spawn(
+            &command,
+            &files,
+            if self.at_terminal {
+                Leads::Foreground
+            } else {
+                Leads::Group
+            },
+        )?;
 
         self.heir = ours.map(|channel| Heir { pid, channel });
         if let Some(channel) = self
@@ -179,6 +195,7 @@ impl Running {
         thread::spawn(move || {
             let lost = Exit::Error("lost track of it".to_owned());
             let exit = keeper::wait_for_end(pid, terminal).map_or(lost, Exit::from_wait_status);
+            drop(silent);
             if let Some(printed) =
                 printed.filter(|pipe| rustix::io::ioctl_fionbio(pipe, true).is_ok())
             {

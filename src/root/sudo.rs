@@ -75,12 +75,17 @@ impl Sudo {
         self.family == Family::Doas
     }
 
-    pub fn list(&self, may_prompt: bool) -> Command {
-        self.command(may_prompt, &["-l"])
+    /// With no terminal, these two prompt on stderr and read stdin.
+    pub fn list(&self, at_terminal: bool) -> Command {
+        self.command(true, if at_terminal { &["-l"] } else { &["-S", "-l"] })
     }
 
-    pub fn validate(&self, may_prompt: bool) -> Command {
-        self.command(may_prompt, &["-v"])
+    pub fn validate(&self, at_terminal: bool) -> Command {
+        self.command(true, if at_terminal { &["-v"] } else { &["-S", "-v"] })
+    }
+
+    pub fn renew(&self) -> Command {
+        self.command(false, &["-v"])
     }
 
     /// Succeeds if `words` may be run. A refusal is not logged.

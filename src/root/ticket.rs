@@ -116,7 +116,7 @@ impl Shared {
     /// Renews the ticket, if there is one.
     fn is_valid(&self) -> bool {
         let is_valid = !self.was_refused.load(Ordering::Relaxed)
-            && (self.terms.renews_every.is_none() || run_quietly(&self.terms.sudo.validate(false)));
+            && (self.terms.renews_every.is_none() || run_quietly(&self.terms.sudo.renew()));
         self.was_refused.store(!is_valid, Ordering::Relaxed);
         is_valid
     }

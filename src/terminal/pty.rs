@@ -141,6 +141,10 @@ impl Pty {
         let _ = tcflush(&self.slave, QueueSelector::IFlush);
     }
 
+    pub fn has_unread_keys(&self) -> bool {
+        rustix::io::ioctl_fionread(&self.slave).is_ok_and(|count| count > 0)
+    }
+
     /// Whether Ctrl-C and Ctrl-Z become signals.
     pub fn takes_signals(&self) -> bool {
         tcgetattr(&self.slave).is_ok_and(|modes| modes.local_modes.contains(LocalModes::ISIG))

@@ -5,6 +5,7 @@
 mod support;
 
 mod apt;
+mod habits;
 mod machine;
 mod services;
 mod sudo;

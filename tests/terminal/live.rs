@@ -166,3 +166,49 @@ fn a_daemon_survives_the_end_of_its_updates_terminal() {
         send_signal(daemon, rustix::process::Signal::KILL);
     }
 }
+
+#[test]
+fn a_frame_for_a_window_that_has_shrunk_since_leaves_no_stale_row() {
+    let sandbox = Sandbox::new(
+        "[update.u]\nfor_each = ['1', '2', '3', '4', '5', '6']\ncommand = 'await end'",
+    );
+    let mut terminal = sandbox.terminal(&[]);
+    terminal.wait_for(VIEW);
+    for rows in [3, 24, 4, 20, 3] {
+        // Frames for the old size are then still on their way.
+        std::thread::sleep(Duration::from_millis(400));
+        terminal.resize(rows, 80);
+        terminal.watch(Duration::from_millis(50));
+    }
+    sandbox.write("end", "");
+    terminal.exits(0);
+    let history = terminal.history();
+    assert!(
+        !history.contains(VIEW) && !history.contains(|c| ('⠀'..='⣿').contains(&c)),
+        "{history}"
+    );
+}
+
+#[test]
+fn many_repositories_are_one_row() {
+    let sandbox = Sandbox::new(
+        "[update.repos]\npreset = 'git'\nfor_each = ['~/src/*']\ncommand = 'await ~/end'",
+    );
+    sandbox.shell("for n in $(seq 30); do git init -q src/r$n; git -C src/r$n -c user.name=t -c user.email=t@t commit -qm x --allow-empty; git -C src/r$n remote add origin .; git -C src/r$n fetch -q; git -C src/r$n branch -q -u origin/$(git -C src/r$n branch --show-current); done").exits(0);
+    let mut terminal = sandbox.terminal(&[]);
+    terminal.wait_for("0 of 30 done");
+    terminal.wait_for(VIEW);
+    assert_eq!(
+        terminal.text().matches("repos").count(),
+        1,
+        "{}",
+        terminal.text()
+    );
+    sandbox.write("end", "");
+    terminal.exits(0);
+    assert!(
+        terminal.history().lines().count() < 10,
+        "{}",
+        terminal.history()
+    );
+}

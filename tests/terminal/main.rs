@@ -9,6 +9,8 @@ mod holding;
 mod leaving;
 mod live;
 mod noticing;
+mod stalled;
+mod typing;
 
 use support::{Sandbox, Terminal};
 

@@ -219,3 +219,59 @@ fn a_terminal_query_is_answered_in_the_background() {
     assert_contains(&sandbox.read("got"), "[1;3\n[?62");
     assert_lacks(&String::from_utf8_lossy(terminal.received()), "\x1b[6n");
 }
+
+/// Makes every read of no bytes fail, as gVisor does on a terminal.
+fn refuse_empty_reads() -> std::io::Result<()> {
+    const COUNT_ARGUMENT: u32 = 32;
+    let step = |code: u32, k, jf| libc::sock_filter {
+        code: code as u16,
+        jt: 0,
+        jf,
+        k,
+    };
+    let (load, equals) = (
+        libc::BPF_LD | libc::BPF_W | libc::BPF_ABS,
+        libc::BPF_JMP | libc::BPF_JEQ,
+    );
+    let mut filter = [
+        step(load, 0, 0),
+        step(equals, libc::SYS_read as u32, 3),
+        step(load, COUNT_ARGUMENT, 0),
+        step(equals, 0, 1),
+        step(
+            libc::BPF_RET,
+            libc::SECCOMP_RET_ERRNO | libc::EAGAIN as u32,
+            0,
+        ),
+        step(libc::BPF_RET, libc::SECCOMP_RET_ALLOW, 0),
+    ];
+    let program = libc::sock_fprog {
+        len: filter.len() as u16,
+        filter: filter.as_mut_ptr(),
+    };
+    // SAFETY: the program outlives the call, which copies it.
+    let has_failed = unsafe {
+        libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0
+            || libc::prctl(libc::PR_SET_SECCOMP, libc::SECCOMP_MODE_FILTER, &program) != 0
+    };
+    if has_failed {
+        Err(std::io::Error::last_os_error())
+    } else {
+        Ok(())
+    }
+}
+
+#[test]
+fn where_an_empty_read_always_fails_it_is_no_proof() {
+    let sandbox = one_update("echo working; await go; read -p 'Go? ' x", "");
+    let mut command = sandbox.command(&[]);
+    // SAFETY: the function makes two system calls and touches no memory of the parent.
+    unsafe { std::os::unix::process::CommandExt::pre_exec(&mut command, refuse_empty_reads) };
+    let mut terminal = crate::support::Terminal::start(command, 24, 80);
+    terminal.wait_for("working");
+    terminal.watch(Duration::from_millis(1000));
+    assert_lacks(&terminal.history(), " asks");
+    sandbox.write("go", "");
+    terminal.answer("Go?", "y");
+    terminal.exits(0);
+}

@@ -78,7 +78,8 @@ pub enum Effect {
     End(NodeId, Box<Outcome>),
 
     CallSudo(SudoCall),
-    StopSudo(Blow),
+    /// With SIGKILL, which unlike Ctrl-C does not count as a wrong password.
+    StopSudo,
     /// `renews`: there is a ticket. `drops`: it is one that we asked for.
     KeepTicket {
         renews: bool,

@@ -1,14 +1,15 @@
 //! The one password: how it is found out whether sudo wants it, and who waits meanwhile.
 //!
-//! sudo is never tried with a command, since a refused one is mailed to root as an incident. At a
-//! terminal it is not tried with `-n` either, which some versions count as a wrong password.
+//! sudo is never tried with `-n`: it mails that failure to root as an incident, and some versions
+//! count it as a wrong password. It is asked what the user may run, and is left to prompt. With no
+//! terminal it is killed at its prompt, before it has anything to report.
 
 use std::time::Duration;
 
 use super::messages::{Effect, SudoCall, SudoEnded, Time};
 use crate::config::{Action, Update};
 use crate::graph::NodeId;
-use crate::process::{Blow, Exit};
+use crate::process::Exit;
 use crate::root::Rights;
 use crate::text;
 
@@ -144,16 +145,18 @@ impl<'a> Privilege<'a> {
         })
     }
 
-    pub fn saw_question(&mut self) {
-        if let Access::Calling { has_asked, .. } = &mut self.access {
-            *has_asked = true;
+    pub fn saw_question(&mut self, out: &mut Vec<Effect>) {
+        match &mut self.access {
+            Access::Calling { has_asked, .. } if self.has_terminal => *has_asked = true,
+            Access::Calling { .. } => out.push(Effect::StopSudo),
+            _ => {}
         }
     }
 
     pub fn tick(&mut self, now: Time, out: &mut Vec<Effect>) {
         if matches!(self.access, Access::Calling { since, has_asked: false, .. } if now - since >= DEADLINE)
         {
-            out.push(Effect::StopSudo(Blow::Kill));
+            out.push(Effect::StopSudo);
             self.refuse(&format!(
                 "{} did not answer within {}",
                 self.name(),

@@ -110,11 +110,9 @@ impl<'a> Core<'a> {
             }
             Event::Request(Request::Attach(who)) => self.attention.attach(who, now, out),
             Event::Request(Request::Cancel(Who::Update(node))) => self.stop(node, Cause::Cancelled),
-            Event::Request(Request::Cancel(Who::Password)) => out.extend(
-                self.privilege
-                    .is_calling()
-                    .then_some(Effect::StopSudo(Blow::Interrupt)),
-            ),
+            Event::Request(Request::Cancel(Who::Password)) => {
+                out.extend(self.privilege.is_calling().then_some(Effect::StopSudo))
+            }
             Event::Request(Request::Interrupt) => self.on_signal(SIGINT),
             Event::Suspending => self.attention.leave(now, out),
             Event::Continued => self.lives.values_mut().for_each(|life| life.excuse(now)),
@@ -259,7 +257,7 @@ impl<'a> Core<'a> {
             return sight
                 .asking
                 .into_iter()
-                .for_each(|_| self.privilege.saw_question());
+                .for_each(|_| self.privilege.saw_question(&mut self.out));
         };
         if standing.has_let_go {
             self.scheduler.let_go_of_input(node);

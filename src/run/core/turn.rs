@@ -49,12 +49,13 @@ pub struct Turn {
     last_sign: Time,
     /// Keys have gone to it that it may never read.
     may_leave_keys: bool,
+    /// It is not one that sleeps between reads, so while it is not listening it is at work.
+    has_listened: bool,
 }
 
 #[derive(Clone, Copy)]
 struct Trial {
     since: Time,
-    was_listening: bool,
     /// Any other key may follow it at once.
     holds_only_enter: bool,
 }
@@ -72,6 +73,7 @@ impl Turn {
             answered_at: None,
             last_sign: now,
             may_leave_keys: false,
+            has_listened: false,
         }
     }
 
@@ -102,6 +104,7 @@ impl Turn {
 
     /// Passes on the keys that may go now, and says whether one of them answered a question.
     pub fn pass_keys(&mut self, feel: &Feel, now: Time, out: &mut Vec<Effect>) -> bool {
+        self.has_listened |= feel.is_listening == Some(true);
         let mut has_answered = false;
         while let Some(next) = self.pending.front().filter(|_| !self.is_answered()) {
             let is_enter = next.meaning == Meaning::Enter;
@@ -142,7 +145,6 @@ impl Turn {
         } else if self.grip == Grip::Question && (is_enter || is_single_key) && is_tried {
             self.trial = Some(Trial {
                 since: now,
-                was_listening: feel.is_listening == Some(true),
                 holds_only_enter: self.trials >= TRIALS && !is_enter,
             });
             self.trials = self.trials.saturating_add(1);
@@ -162,7 +164,7 @@ impl Turn {
         let Some(trial) = self.trial else {
             return true;
         };
-        let is_busy = trial.was_listening && feel.is_listening == Some(false);
+        let is_busy = self.has_listened && feel.is_listening == Some(false);
         if !trial.has_settled(feel, now) || is_busy || has_left(feel) {
             return false;
         }

@@ -19,7 +19,7 @@ use crate::os::affordable_threads;
 use crate::os::outlet::{self, Patience};
 use crate::os::signals::{self, SIGHUP, SIGINT, SIGTSTP, SIGWINCH, Signals};
 use crate::process::probe::capture;
-use crate::process::{Exit, Report};
+use crate::process::{Blow, Exit, Report};
 use crate::root::{Request, TicketTerms};
 use crate::run::changes::VERSIONS_LIMIT;
 use crate::run::commands::Commands;
@@ -358,7 +358,7 @@ impl<'a> Driver<'a> {
                 let started = programs.call_sudo(call);
                 self.report_failed_start(Who::Password, started);
             }
-            Effect::StopSudo(blow) => programs.root.request(&Request::Strike(blow)),
+            Effect::StopSudo => programs.root.request(&Request::Strike(Blow::Kill)),
             Effect::KeepTicket {
                 renews,
                 drops,

@@ -170,9 +170,9 @@ impl<'a> Programs<'a> {
     pub fn call_sudo(&mut self, call: SudoCall) -> Result<(), String> {
         self.sessions
             .entry(Who::Password)
-            .or_insert_with(|| Session::new(None, None));
+            .or_insert_with(Session::of_sudo);
         let sudo = self.commands.sudo.as_ref().ok_or("there is no sudo")?;
-        let steps = sudo_steps(sudo, call, self.screen.is_some())?;
+        let steps = sudo_steps(sudo, call, self.screen.is_some());
         self.run_as_root(Who::Password, steps)
     }
 
@@ -454,7 +454,7 @@ impl<'a> Programs<'a> {
             .as_ref()
             .map(|screen| screen.size)
             .unwrap_or_default();
-        session.terminal = Some(Terminal::new(pty, size, holding, who == Who::Password));
+        session.terminal = Some(Terminal::new(pty, size, holding));
     }
 
     fn reads_stdin(&self, node: NodeId) -> bool {

@@ -10,9 +10,7 @@ use super::screen::Screen;
 use crate::output::Transcript;
 use crate::process::{Command, Exit};
 use crate::question::Drawn;
-use crate::root::{
-    Purpose, Request, Rights, RootHelper, RootReport, Steps, StepsInput, Sudo, faillock,
-};
+use crate::root::{Purpose, Request, Rights, RootHelper, RootReport, Steps, StepsInput, Sudo};
 use crate::run::core::{SudoCall, SudoEnded};
 use crate::run::view::Who;
 use crate::terminal::Pty;
@@ -109,31 +107,25 @@ impl<M: Send + 'static> RootLink<M> {
     }
 }
 
-pub fn sudo_steps(sudo: &Sudo, call: SudoCall, may_prompt: bool) -> Result<Steps, String> {
-    if !may_prompt && call == SudoCall::List && faillock::has_recent_failure() {
-        let name = sudo.name();
-        return Err(format!(
-            "there is no terminal, and trying {name} after a recent wrong password could lock the account (see faillock)"
-        ));
-    }
+pub fn sudo_steps(sudo: &Sudo, call: SudoCall, at_terminal: bool) -> Steps {
     let command: Command = match call {
-        SudoCall::List => sudo.list(may_prompt),
-        SudoCall::Validate => sudo.validate(may_prompt),
+        SudoCall::List => sudo.list(at_terminal),
+        SudoCall::Validate => sudo.validate(at_terminal),
         SudoCall::Try => sudo.run(&["true"]),
     };
-    Ok(Steps {
+    Steps {
         commands: vec![command],
         purpose: Purpose::Password,
         ok_codes: Vec::new(),
-        input: if may_prompt {
+        input: if at_terminal {
             StepsInput::Terminal
         } else {
-            StepsInput::Empty
+            StepsInput::Silent
         },
         log: None,
         repair: Vec::new(),
         share_process: false,
-    })
+    }
 }
 
 /// The lines that are neither a prompt nor sudo's own complaint, which becomes a reason.

@@ -30,6 +30,8 @@ pub struct Session {
     /// Of the step that is running.
     pub group: Option<Group>,
     pub later_steps: VecDeque<Command>,
+    /// Whatever it prints is meant for the person.
+    is_sudo: bool,
     last_output: Instant,
     unsaved_since: Option<Instant>,
 }
@@ -42,8 +44,8 @@ pub struct Terminal {
     noticer: Noticer,
     answers: Answers,
     holding: Option<Holding>,
-    /// It has printed words since its last answer. Kept only where those count as a question.
-    has_spoken: Option<bool>,
+    /// sudo has printed words since its last answer.
+    has_spoken: bool,
     /// The line that the person began to type on.
     prompt: Option<String>,
     /// The open line when the key that is on trial was typed.
@@ -54,8 +56,7 @@ pub struct Terminal {
 }
 
 impl Terminal {
-    /// `is_sudo`: whatever it prints is meant for the person.
-    pub fn new(pty: Rc<Pty>, size: Size, holding: Option<Holding>, is_sudo: bool) -> Self {
+    pub fn new(pty: Rc<Pty>, size: Size, holding: Option<Holding>) -> Self {
         Self {
             pty,
             mirror: Mirror::new(size),
@@ -63,7 +64,7 @@ impl Terminal {
             noticer: Noticer::new(Instant::now()),
             answers: Answers::default(),
             holding,
-            has_spoken: is_sudo.then_some(false),
+            has_spoken: false,
             prompt: None,
             line_at_trial: String::new(),
             last_key: None,
@@ -101,8 +102,16 @@ impl Session {
             terminal: None,
             group: None,
             later_steps: VecDeque::new(),
+            is_sudo: false,
             last_output: Instant::now(),
             unsaved_since: None,
+        }
+    }
+
+    pub fn of_sudo() -> Self {
+        Self {
+            is_sudo: true,
+            ..Self::new(None, None)
         }
     }
 
@@ -123,9 +132,7 @@ impl Session {
         if let Some(holding) = &mut terminal.holding {
             holding.saw_output(finished, fresh, &self.transcript.open_line());
         }
-        if let Some(has_spoken) = &mut terminal.has_spoken {
-            *has_spoken |= bytes.iter().any(|byte| *byte > b' ');
-        }
+        terminal.has_spoken |= self.is_sudo && bytes.iter().any(|byte| *byte > b' ');
         (reflected.shown, text)
     }
 
@@ -136,16 +143,20 @@ impl Session {
             |since: &mut Instant| quiet >= SAVE_AFTER || now - *since >= SAVE_AT_LEAST_EVERY;
         if self.unsaved_since.take_if(is_due).is_some() {
             self.transcript.save();
+            self.reclaim_terminal();
         }
         let (Some(terminal), Some(group)) = (&mut self.terminal, self.group) else {
+            let has_prompt = || !self.transcript.open_line().is_empty();
             return Sight {
+                asking: (self.is_sudo && quiet >= MESSAGE_STANDS && has_prompt())
+                    .then_some(Evidence::Guess),
                 quiet,
                 ..Sight::default()
             };
         };
         terminal.send(&[]);
         let drawn = || Drawn::of(&self.transcript, &terminal.mirror);
-        let has_message = terminal.has_spoken == Some(true) && quiet >= MESSAGE_STANDS;
+        let has_message = terminal.has_spoken && quiet >= MESSAGE_STANDS;
         let asking = terminal
             .noticer
             .check(now, scene(&terminal.pty, group), drawn);
@@ -189,7 +200,7 @@ impl Session {
             has_moved_on: terminal.mirror.has_moved_on() && !has_grown,
             is_raw: listener.mode.is_raw(),
             is_listening: (listener.waiter != Waiter::Unknown)
-                .then_some(listener.waiter != Waiter::Nobody),
+                .then(|| listener.waiter != Waiter::Nobody && !terminal.pty.has_unread_keys()),
             is_read_directly: listener.waiter == Waiter::Reader && !listener.is_relayed,
             takes_ctrl_z: !listener.is_relayed && !terminal.pty.takes_signals(),
             is_dialog: terminal.mirror.is_dialog(),
@@ -201,12 +212,10 @@ impl Session {
 
     /// Returns what the person has not seen.
     pub fn show(&mut self, gate: Gate) -> Vec<u8> {
+        self.reclaim_terminal();
         let Some(terminal) = &mut self.terminal else {
             return Vec::new();
         };
-        if let Some(group) = self.group {
-            group.reclaim(terminal.pty.master.as_fd());
-        }
         terminal.prompt = None;
         terminal.mirror.show(gate)
     }
@@ -262,7 +271,13 @@ impl Session {
             holding.saw_answer(&prompt, now);
         }
         terminal.noticer.saw_answer(now);
-        terminal.has_spoken = terminal.has_spoken.and(Some(false));
+        terminal.has_spoken = false;
+    }
+
+    fn reclaim_terminal(&self) {
+        if let (Some(terminal), Some(group)) = (&self.terminal, self.group) {
+            group.reclaim(terminal.pty.master.as_fd());
+        }
     }
 
     pub fn drawn(&self) -> Option<Drawn> {

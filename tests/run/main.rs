@@ -1,0 +1,8 @@
+//! The stages of a try, locks between runs, and what a run inherits.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod inherited;
+mod locks;
+mod stages;
