@@ -108,7 +108,7 @@ async fn ask_all<'a>(context: &Context<'_>, updates: &[&'a Update]) -> Vec<Answe
                 .flat_map(|output| output.lines())
                 .map(str::trim_end)
                 .filter(|line| !line.is_empty());
-            let mut findings = Findings::new(update);
+            let mut findings = Findings::default();
             findings.warn(&warnings.take());
             let (pending, warnings): (Vec<_>, _) =
                 (lines.map(str::to_owned).collect(), findings.warnings());

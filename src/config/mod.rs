@@ -3,7 +3,6 @@
 mod action;
 mod caller;
 pub mod catalog;
-mod cooldown;
 mod decode;
 mod definition;
 pub mod detect;

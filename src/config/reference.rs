@@ -1,7 +1,5 @@
 //! A name in `depends`, `after` or `conflicts`.
 
-use std::path::PathBuf;
-
 use super::diagnostic::Span;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -16,6 +14,4 @@ pub struct Reference {
     pub name: String,
     /// `None` when a preset made it: then it names a preset, which may be absent.
     pub span: Option<Span>,
-    /// Where detection made it: the programs that are the reason.
-    pub runtimes: Vec<PathBuf>,
 }

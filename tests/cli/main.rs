@@ -4,7 +4,6 @@
 mod support;
 
 mod config;
-mod cooldown;
 mod docs;
 mod due;
 mod hooks;
