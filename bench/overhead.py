@@ -1,11 +1,13 @@
 """What the runner itself costs: per update, per byte, per idle second, per question and per start."""
 
 import json
+import os
+import shlex
 import time
 from pathlib import Path
 from statistics import median
 
-from common import BINARY, check, row, timed
+from common import BINARY, PROJECT, check, row, timed
 from terminal import Terminal
 
 FLOOD = 500_000_000
@@ -118,17 +120,34 @@ def idle(scratch):
 
 
 def questions(scratch):
-    for what, flags in ("a blocked reader", ""), ("a guess (read -t)", "-t 60"):
+    def measure(what, update, read_flags, argv, options):
+        scratch.write("ask", f"sleep 0.3$RANDOM; echo $EPOCHREALTIME >asked; read {read_flags} -p 'Go? ' x")
+        scratch.write("updates.toml", f"[updater]\nnotify = false\n[update.a]\n{update}")
         delays = []
-        scratch.write("updates.toml", f"[updater]\nnotify = false\n[update.a]\nshell = 'bash'\n"
-                                      f"command = 'sleep 0.3$RANDOM; echo $EPOCHREALTIME >asked; read {flags} -p \"Go? \" x'")
         for _ in range(10):
-            terminal = Terminal([BINARY], **scratch.options)
+            terminal = Terminal([*argv, "-c", "updates.toml"], **options)
             wait_for(terminal, b"\nGo? ")
             delays.append(time.time() - float((scratch.folder / "asked").read_text()))
             terminal.send(b"\r")
             check(terminal.finish() == 0, "the answer did not arrive")
         row(f"{what} is on screen after", f"{median(delays) * 1000:.0f} ms, slowest of 10 {max(delays) * 1000:.0f} ms")
+
+    for what, flags in ("a blocked reader", ""), ("a guess (read -t)", "-t 60"):
+        measure(what, "command = 'bash ask'", flags, [BINARY], scratch.options)
+
+    what = "a blocked reader behind sudo"
+    if os.geteuid() != 0:
+        row(what, "not measured: needs root")
+        return
+    scratch.folder.chmod(0o755)
+    env = scratch.options["env"] | {
+        "PATH": "/usr/sbin:/usr/bin:/sbin:/bin",
+        "SUDOERS": "Defaults use_pty\ntester ALL=(ALL) NOPASSWD: ALL",
+        # The checkout may be out of the test user's reach.
+        "SETUP": f"install {shlex.quote(BINARY)} /usr/local/bin",
+    }
+    argv = ["unshare", "--net", PROJECT / "tests/support/as-test-user", "parallel-updater"]
+    measure(what, "root = true\ncommand = '$PU_SUDO bash ask'", "", argv, scratch.options | {"env": env})
 
 
 def startup(scratch):
