@@ -1,7 +1,8 @@
 # shellcheck shell=sh
+#include mise-cooldown
 #include try-each
 # Asked for all tools at once, mise calls those that it cannot check up to date.
-is_reachable() { latest=$(MISE_FETCH_REMOTE_VERSIONS_CACHE=0s mise latest "$1") && [ "$latest" ]; }
+is_reachable() { latest=$(MISE_FETCH_REMOTE_VERSIONS_CACHE=0s MISE_MINIMUM_RELEASE_AGE=0s mise latest "$1") && [ "$latest" ]; }
 retype='mise latest'
 tools=$(mise ls --current --no-header) || exit
 # shellcheck disable=SC2046
