@@ -9,4 +9,5 @@ mod host;
 mod overrides;
 mod sample;
 mod samples;
+mod spares;
 mod subcommands;

@@ -1,6 +1,6 @@
 //! Who installed a program: that decides whether it may update itself, and who waits for whom.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::machine::{Machine, Program};
 use super::place::{self, Place};
@@ -22,14 +22,25 @@ impl Machine {
     /// The presets that upgrade a program which `preset` runs on, and so must end before it starts.
     /// They need not apply here: a config may name one that detection would pass over.
     pub fn suppliers(&self, preset: &str) -> Vec<&'static str> {
-        let names = rules::find(preset).map_or(&[][..], |rules| rules.runs_on);
-        let programs = names.iter().filter_map(|name| self.program(name));
+        let programs = self.programs_under(preset);
         let suppliers = programs.flat_map(|program| self.suppliers_of(&program));
         let mut names: Vec<_> = suppliers.map(|rules| rules.name).collect();
         names.retain(|name| *name != preset);
         names.sort_unstable();
         names.dedup();
         names
+    }
+
+    /// The real paths of those programs that `supplier` upgrades.
+    pub fn runtimes(&self, preset: &str, supplier: &str) -> Vec<PathBuf> {
+        let is_supplied = |it: &Program| self.suppliers_of(it).iter().any(|by| by.name == supplier);
+        let programs = self.programs_under(preset).filter(is_supplied);
+        programs.map(|it| it.real).collect()
+    }
+
+    fn programs_under(&self, preset: &str) -> impl Iterator<Item = Program> {
+        let names = rules::find(preset).map_or(&[][..], |rules| rules.runs_on);
+        names.iter().filter_map(|name| self.program(name))
     }
 
     /// Whose records would be wrong if `program` replaced itself.
