@@ -60,7 +60,7 @@ pub enum Command {
     /// Show what a run would do, and how long it should take
     Plan(Ids),
     /// List pending upgrades, changing nothing
-    Outdated(Ids),
+    Outdated(Outdated),
     /// Write a config file of the tools found on this machine
     Init(Init),
     /// List the presets and why each is or is not detected, or print one
@@ -90,6 +90,18 @@ pub enum Command {
     Completions { shell: Shell },
     /// Print the manual page
     Man,
+}
+
+#[derive(Args)]
+pub struct Outdated {
+    #[command(flatten)]
+    pub ids: Ids,
+    /// Tell the last answers, and run nothing
+    #[arg(long)]
+    pub cached: bool,
+    /// Print only the number of pending upgrades
+    #[arg(long)]
+    pub count: bool,
 }
 
 #[derive(Args)]

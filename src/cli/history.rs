@@ -4,10 +4,12 @@ use serde_json::json;
 
 use super::args::Flags;
 use super::{Error, Exit};
+use crate::run::Outcome;
 use crate::store::{Run, Store};
 use crate::text::{self, printable};
+use crate::ui::entry::{self, Concern};
 use crate::ui::timeline::{self, Bar};
-use crate::ui::{Sink, Stream, Tone, changes, json, report, width};
+use crate::ui::{Sink, Stream, Tone, json, report, width};
 
 pub fn main(run: Option<&str>, flags: &Flags, out: &mut Sink) -> Exit {
     match run {
@@ -147,11 +149,10 @@ fn draw(run: &Run, out: &mut Sink) {
     });
     timeline::write(bars.collect(), out);
 
-    let notable: Vec<_> = run
-        .outcomes
-        .iter()
-        .filter(|outcome| !report::remarks(outcome, run).is_empty())
-        .collect();
+    let is_notable =
+        |outcome: &&Outcome| !outcome.is_eventless() || !entry::remarks(outcome, run).is_empty();
+    let mut notable: Vec<_> = run.outcomes.iter().filter(is_notable).collect();
+    notable.sort_by_cached_key(|outcome| Concern::of(outcome));
     let id_width = width::id_column(notable.iter().map(|outcome| outcome.id.as_str()));
     if !notable.is_empty() {
         out.line("");
@@ -161,15 +162,19 @@ fn draw(run: &Run, out: &mut Sink) {
             width::pad(&outcome.id, id_width),
             look.paint(outcome.state, outcome.state),
         );
-        out.line(format!(
+        let row = format!(
             "{} {id}  {state}: {}",
             look.mark_of(outcome),
-            printable(&report::remarks(outcome, run))
-        ));
-        report::warnings(&outcome.warnings, None, out);
+            entry::remarks(outcome, run)
+        );
+        let warnings = entry::warnings(&outcome.warnings, None, look);
+        for line in [vec![row], warnings, entry::changes(outcome, None, look)].concat() {
+            out.line(line);
+        }
     }
-    changes::write(run, None, out);
     out.line("");
-    report::notes(run, out);
+    for line in report::notes(run, look) {
+        out.line(line);
+    }
     out.line(report::summary(run, true, out));
 }

@@ -35,7 +35,7 @@ const SECTIONS: [(&str, &str); 5] = [
     ),
     (
         "ENVIRONMENT",
-        "An update gets PU_ID, PU_SUDO (empty for root), PU_YES (its yes_flags, under --yes) and PU_ITEM (under for_each). \
+        "An update gets PU_ID, PU_SUDO (empty for root), PU_YES (its yes_flags, under --yes), PU_ASSUME_YES, PU_COOLDOWN, PU_WARNINGS and PU_ITEM (under for_each). \
          on_input and on_failure get PU_ID and PU_LOG; on_done gets PU_STATUS, PU_FAILED and PU_REPORT. \
          XDG_CONFIG_HOME, XDG_STATE_HOME, NO_COLOR and RUST_LOG are heeded.",
     ),
@@ -81,7 +81,10 @@ pub fn main(out: &mut Sink) -> Exit {
         let operands = command.get_arguments().map(|operand| {
             let name = operand.get_id().as_str().to_uppercase();
             match operand.get_long() {
-                Some(option) => format!(" [--{option} {name}]"),
+                Some(option) if operand.get_action().takes_values() => {
+                    format!(" [--{option} {name}]")
+                }
+                Some(option) => format!(" [--{option}]"),
                 None if name == "IDS" => " [ID]...".to_owned(),
                 None if operand.is_required_set() => format!(" {name}"),
                 None => format!(" [{name}]"),

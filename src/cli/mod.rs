@@ -2,6 +2,7 @@
 
 mod args;
 mod ask;
+mod check;
 mod choice;
 mod completions;
 mod context;
@@ -94,11 +95,15 @@ pub fn main(args: Vec<OsString>) -> u8 {
 }
 
 fn dispatch(command: Command, flags: &Flags, out: &mut Sink) -> Exit {
-    let runs_commands = matches!(command, Command::Run(_) | Command::Outdated(_)) && !flags.dry_run;
+    let runs_commands = match &command {
+        Command::Run(_) => !flags.dry_run,
+        Command::Outdated(how) => !how.cached,
+        _ => false,
+    };
     let with_config = |ids: &[String],
                        heeds_file: bool,
                        out: &mut Sink,
-                       action: fn(&Context, &mut Sink) -> Exit| {
+                       action: &dyn Fn(&Context, &mut Sink) -> Exit| {
         let context = Context::load(flags, ids, choice::locate(flags, runs_commands)?)?;
         if flags
             .debug_config
@@ -110,14 +115,16 @@ fn dispatch(command: Command, flags: &Flags, out: &mut Sink) -> Exit {
     };
     match command {
         command if flags.edit => edit::main(&command, flags, out),
-        Command::Run(ids) if !flags.dry_run => with_config(&ids.ids, true, out, run::main),
-        Command::Run(ids) | Command::Plan(ids) => with_config(&ids.ids, false, out, plan::main),
-        Command::List(ids) => with_config(&ids.ids, false, out, list::main),
-        Command::Validate => with_config(&[], false, out, validate::main),
+        Command::Run(ids) if !flags.dry_run => with_config(&ids.ids, true, out, &run::main),
+        Command::Run(ids) | Command::Plan(ids) => with_config(&ids.ids, false, out, &plan::main),
+        Command::List(ids) => with_config(&ids.ids, false, out, &list::main),
+        Command::Validate => with_config(&[], false, out, &validate::main),
         Command::Outdated(_) if flags.dry_run => Err(Error::Usage(
             "`outdated` has no --dry-run: it changes nothing".to_owned(),
         )),
-        Command::Outdated(ids) => with_config(&ids.ids, false, out, outdated::main),
+        Command::Outdated(how) => with_config(&how.ids.ids, false, out, &|context, out| {
+            outdated::main(context, &how, out)
+        }),
         Command::Init(what) => init::main(&what, flags, out),
         Command::Presets { name } => presets::main(name.as_deref(), flags, out),
         Command::History { run } => history::main(run.as_deref(), flags, out),

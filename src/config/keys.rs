@@ -90,7 +90,7 @@ keys! {
     pub struct SettingKeys {
         /// Most updates running at once. Default: 8.
         threads: Whole<1, LARGE>,
-        /// The report lists each update's final state. Default: true.
+        /// The report lists each update's final state; false: only of those that went wrong. Default: true.
         output_states: bool,
         /// The report says how long each update, and the run, took. Default: true.
         output_duration: bool,

@@ -51,6 +51,14 @@ pub fn compare(a: &str, b: &str) -> Option<Ordering> {
     }
 }
 
+/// Its first number, after the epoch. `None` where that counts something else: a date, a revision.
+pub fn major(version: &str) -> Option<&str> {
+    match tokens(version)?.get(1)? {
+        Token::Number(..4, digits) => Some(digits),
+        _ => None,
+    }
+}
+
 /// `None` if there is none, or they cannot be ordered.
 pub fn newest<'a>(mut versions: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let first = versions.next()?;

@@ -129,6 +129,12 @@ impl Memory {
             .map(|entry| (entry.state, text::from_seconds(now() - entry.at)))
     }
 
+    /// `time` is in seconds since 1970.
+    pub fn has_succeeded_since(&self, id: &str, time: f64) -> bool {
+        let success = self.entries.get(id).and_then(|entry| entry.last_success);
+        success.is_some_and(|at| time < at && at <= now())
+    }
+
     /// The updates whose tool was found at their last success, and where.
     pub fn tools(&self) -> impl Iterator<Item = (&str, &str)> {
         (self.entries.values())

@@ -1,6 +1,7 @@
 //! What outlasts a run: its record and logs, and what is remembered per config file and machine.
 //! docs/records.md gives the formats.
 
+mod answers;
 mod folder;
 mod journal;
 mod lock;
@@ -9,6 +10,7 @@ mod memory;
 mod recorder;
 mod runs;
 
+pub use answers::Answer;
 pub use folder::Store;
 pub use journal::now;
 pub use lock::{Busy, RunLock};

@@ -1,63 +1,28 @@
-//! What a run upgraded, and above all what it downgraded or removed.
+//! What an update upgraded, and above all what it downgraded or removed.
 
-use super::sink::Sink;
 use super::style::{Look, Tone};
 use crate::run::{Change, ChangeKind};
-use crate::store::Run;
 use crate::text::printable;
 
 /// An update's changes past this many are left to `history RUN`.
 const FOLD_AFTER: usize = 10;
 
-/// A long list is folded if `whole_in_run` names the run where all of it can be seen.
-pub fn write(run: &Run, whole_in_run: Option<&str>, out: &mut Sink) {
-    let look = out.look;
-    let mut changed = run
-        .outcomes
-        .iter()
-        .filter(|outcome| !outcome.changes.is_empty() || outcome.changes_error.is_some())
-        .peekable();
-    if changed.peek().is_some() {
-        out.line(format!("\n{}", look.paint(Tone::Strong, "What changed")));
-    }
-    for outcome in changed {
-        let id = printable(&outcome.id);
-        if let Some(error) = &outcome.changes_error {
-            out.line(format!(
-                "  {id}: {} ({})",
-                look.paint(Tone::Caution, "unknown"),
-                printable(error)
-            ));
-            continue;
-        }
-        let mut changes: Vec<_> = outcome
-            .changes
-            .iter()
-            .map(|change| (change.kind(), change))
-            .collect();
-        // So that the fold does not hide what is least expected.
-        changes
-            .sort_by_key(|(kind, _)| !matches!(kind, ChangeKind::Downgraded | ChangeKind::Removed));
-        out.line(format!("  {id}: {}", tally(&changes)));
-        let fold = whole_in_run.filter(|_| outcome.changes.len() > FOLD_AFTER + 1);
-        for (kind, change) in changes.iter().take(fold.map_or(usize::MAX, |_| FOLD_AFTER)) {
-            out.line(format!(
-                "    {} {}",
-                printable(&change.name),
-                versions(*kind, change, look)
-            ));
-        }
-        if let Some(run) = fold {
-            let rest = outcome.changes.len() - FOLD_AFTER;
-            out.line(look.paint(
-                Tone::Faint,
-                format!("    and {rest} more: parallel-updater history {run}"),
-            ));
-        }
-    }
+pub fn is_unexpected(change: &Change) -> bool {
+    matches!(change.kind(), ChangeKind::Downgraded | ChangeKind::Removed)
 }
 
-fn versions(kind: ChangeKind, change: &Change, look: Look) -> String {
+/// A long list is folded if `whole` is a command that shows all of it.
+pub fn lines(changes: &[Change], whole: Option<&str>, look: Look) -> Vec<String> {
+    let (unexpected, rest): (Vec<_>, Vec<_>) = changes.iter().partition(|it| is_unexpected(it));
+    let line =
+        |change: &Change| format!("    {} {}", printable(&change.name), versions(change, look));
+    // They come first so that the fold does not hide them.
+    let all = unexpected.into_iter().chain(rest).map(line).collect();
+    look.fold(all, FOLD_AFTER, whole)
+}
+
+fn versions(change: &Change, look: Look) -> String {
+    let kind = change.kind();
     let [from, to] =
         [&change.from, &change.to].map(|side| printable(side.as_deref().unwrap_or_default()));
     let (from, warned) = (
@@ -74,8 +39,9 @@ fn versions(kind: ChangeKind, change: &Change, look: Look) -> String {
     }
 }
 
-fn tally(changes: &[(ChangeKind, &Change)]) -> String {
-    let mut kinds: Vec<_> = changes.iter().map(|(kind, _)| *kind).collect();
+/// `2 upgraded, 1 removed`.
+pub fn tally(changes: &[Change]) -> String {
+    let mut kinds: Vec<_> = changes.iter().map(Change::kind).collect();
     kinds.sort_unstable();
     let counts = kinds
         .chunk_by(PartialEq::eq)

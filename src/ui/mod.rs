@@ -1,6 +1,8 @@
 //! Shows a run: the live view, plain lines, the report and JSON. Knows nothing of scheduling.
 
-pub mod changes;
+pub mod answers;
+mod changes;
+pub mod entry;
 pub mod json;
 mod lines;
 mod live;

@@ -4,17 +4,15 @@ use std::borrow::Cow;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 
+use super::entry::{self, Concern};
 use super::sink::Sink;
-use super::style::Tone;
-use super::{changes, width};
+use super::style::{Look, Tone};
+use super::width;
 use crate::config::{Settings, Update};
+use crate::output::plain_text;
 use crate::run::{Outcome, State};
 use crate::store::Run;
 use crate::text::{self, printable};
-
-const FAILURE_LINES: usize = 30;
-/// An update's warnings past this many are folded.
-const FOLD_AFTER: usize = 8;
 
 pub struct Report<'a> {
     pub run: &'a Run,
@@ -27,76 +25,184 @@ pub struct Report<'a> {
     pub retry: Option<String>,
 }
 
+/// An update's row, and what stands under it.
+struct Entry<'a> {
+    outcome: &'a Outcome,
+    concern: Concern,
+    lines: Vec<String>,
+}
+
 impl Report<'_> {
+    /// Each update once, and first those that need the person.
     pub fn write(&self, out: &mut Sink) {
-        let (run, settings) = (self.run, self.settings);
-        let is_shown = |outcome: &Outcome| {
-            !self.is_quiet || !outcome.state.is_ok() || !outcome.warnings.is_empty()
-        };
+        let (run, look) = (self.run, out.look);
         let mut rows = rows(&run.outcomes, self.updates);
-        rows.retain(|row| is_shown(row));
+        rows.retain(|row| self.is_shown(row));
         if self.is_quiet && rows.is_empty() && run.warnings().is_empty() {
             return;
         }
-        for outcome in run.outcomes.iter().filter(|outcome| is_shown(outcome)) {
-            match outcome.state {
-                State::Success if settings.output_success_logs => whole_output(outcome, out),
-                State::Failed if settings.output_failure_logs => {
-                    end_of_output(outcome, settings.keep_runs > 0, out)
-                }
-                _ => {}
-            }
+        let successes = run.outcomes.iter().filter(|it| it.state == State::Success);
+        for outcome in successes.filter(|it| self.settings.output_success_logs && self.is_shown(it))
+        {
+            whole_output(outcome, out);
         }
-        let record = run.id.as_deref().filter(|_| settings.keep_runs > 0);
-        if !settings.output_states && !settings.output_duration && !self.is_quiet {
-            rows.retain(|row| !row.warnings.is_empty());
-        }
-        self.table(&rows, record, out);
-        if !self.is_quiet {
-            changes::write(run, record, out);
-        }
-        out.line("");
-        notes(run, out);
+
+        let id_width = width::id_column(rows.iter().map(|outcome| outcome.id.as_str()));
+        let entries = rows
+            .iter()
+            .filter_map(|row| self.entry(row, id_width, look));
+        let mut entries: Vec<_> = entries.collect();
+        entries.sort_by_key(|entry| entry.concern);
+        let mut ending = vec![String::new()];
+        ending.extend(notes(run, look));
         if let Some(retry) = &self.retry
             && run.outcomes.iter().any(|outcome| !outcome.state.is_ok())
         {
-            out.line(format!(
+            ending.push(format!(
                 "To retry: {}",
-                out.look.paint(Tone::Strong, printable(retry))
+                look.paint(Tone::Strong, printable(retry))
             ));
         }
-        out.line(summary(run, settings.output_duration, out));
-    }
-
-    fn table(&self, rows: &[Cow<Outcome>], record: Option<&str>, out: &mut Sink) {
-        let look = out.look;
-        let id_width = width::id_column(rows.iter().map(|outcome| outcome.id.as_str()));
-        if !rows.is_empty() {
+        ending.push(summary(run, self.settings.output_duration, out));
+        if out.is_terminal() {
+            self.fit(&mut entries, &mut ending, out);
+        }
+        if !entries.is_empty() {
             out.line("");
         }
-        let whole = record.map(|run| format!("parallel-updater history {run}"));
-        for outcome in rows {
-            let id = width::pad(&outcome.id, id_width);
-            let time = outcome.start.map_or(String::new(), |_| {
-                text::duration(text::from_seconds(outcome.duration))
-            });
-            let time = if self.settings.output_duration {
-                format!("  {time:>7}")
-            } else {
-                String::new()
-            };
-            if self.settings.output_states || self.is_quiet {
-                let state = look.paint(outcome.state, format!("{:9}", outcome.state));
-                out.line(format!(
-                    "{} {id}  {state}{time}  {}",
-                    look.mark_of(outcome),
-                    printable(&remarks(outcome, self.run))
-                ));
-            } else if outcome.start.is_some() {
-                out.line(format!("  {id}{time}"));
-            }
-            warnings(&outcome.warnings, whole.as_deref(), out);
+        for line in entries.iter().flat_map(|entry| &entry.lines).chain(&ending) {
+            out.line(line);
         }
+    }
+
+    fn is_shown(&self, outcome: &Outcome) -> bool {
+        !self.is_quiet || !outcome.state.is_ok() || !outcome.warnings.is_empty()
+    }
+
+    /// `None` if the settings leave nothing to say of it.
+    fn entry<'a>(&self, outcome: &'a Outcome, id_width: usize, look: Look) -> Option<Entry<'a>> {
+        let settings = self.settings;
+        let record = self.run.id.as_ref().filter(|_| settings.keep_runs > 0);
+        let whole = record.map(|run| format!("parallel-updater history {run}"));
+        let mut lines = Vec::new();
+        if outcome.state == State::Failed && settings.output_failure_logs {
+            lines = entry::end_of_output(outcome, settings.keep_runs > 0, look);
+        }
+        lines.extend(entry::warnings(&outcome.warnings, whole.as_deref(), look));
+        if !self.is_quiet {
+            lines.extend(entry::changes(outcome, whole.as_deref(), look));
+        }
+
+        let (id, remarks) = (
+            width::pad(&outcome.id, id_width),
+            entry::remarks(outcome, self.run),
+        );
+        let time = self.time(outcome);
+        let column = match settings.output_duration {
+            true => format!("  {:>7}", time.as_deref().unwrap_or_default()),
+            false => String::new(),
+        };
+        let row = if settings.output_states || self.is_quiet || !outcome.state.is_ok() {
+            let state = look.paint(outcome.state, format!("{:9}", outcome.state));
+            format!("{} {id}  {state}{column}  {remarks}", look.mark_of(outcome))
+        } else if time.is_some() || !lines.is_empty() {
+            format!("  {id}{column}  {remarks}")
+        } else {
+            return None;
+        };
+        lines.insert(0, row);
+        Some(Entry {
+            outcome,
+            concern: Concern::of(outcome),
+            lines,
+        })
+    }
+
+    fn time(&self, outcome: &Outcome) -> Option<String> {
+        (self.settings.output_duration && outcome.start.is_some())
+            .then(|| text::duration(text::from_seconds(outcome.duration)))
+    }
+
+    /// What matters most is at the top, which is what a screen loses. So on one that is too short,
+    /// updates with nothing to tell share lines, and the end names what has still scrolled away.
+    fn fit(&self, entries: &mut Vec<Entry>, ending: &mut Vec<String>, out: &Sink) {
+        let (look, size) = (out.look, out.size());
+        let columns = usize::from(size.columns).max(1);
+        let height = |lines: &[String]| -> usize {
+            let cells = |line: &String| width::of(plain_text(line.as_bytes()).trim_end());
+            lines
+                .iter()
+                .map(|it| cells(it).div_ceil(columns).max(1))
+                .sum()
+        };
+        // The shell's prompt takes a line.
+        let room = usize::from(size.rows).saturating_sub(height(ending) + 1);
+        let in_sight = |entries: &[Entry], room: usize| {
+            let mut used = 0;
+            let fitting = entries.iter().rev().take_while(|entry| {
+                used += height(&entry.lines);
+                used <= room
+            });
+            fitting.count()
+        };
+        // A list with no news may as well scroll.
+        if in_sight(entries, room) == entries.len() || entries[0].concern > Concern::Changed {
+            return;
+        }
+        let calm = entries.split_off(entries.partition_point(|it| it.concern <= Concern::Changed));
+        entries.extend(self.pack(calm, columns, look));
+        if in_sight(entries, room) == entries.len() {
+            return;
+        }
+        let lost = &entries[..entries.len() - in_sight(entries, room.saturating_sub(1))];
+        let pressing = lost.iter().filter(|entry| entry.concern < Concern::Changed);
+        let ids: Vec<_> = pressing.map(|entry| entry.outcome.id.as_str()).collect();
+        if !ids.is_empty() {
+            let line = format!("Look further up for {}", ids.join(", "));
+            ending.insert(1, look.paint(Tone::Caution, width::cut(&line, columns)));
+        }
+    }
+
+    /// Makes one entry of those that have the same state and remarks.
+    fn pack<'a>(&self, mut entries: Vec<Entry<'a>>, columns: usize, look: Look) -> Vec<Entry<'a>> {
+        let story = |entry: &Entry| (entry.concern, entry::remarks(entry.outcome, self.run));
+        entries.sort_by_cached_key(story);
+        let pack = |alike: &[Entry<'a>]| {
+            let first = &alike[0];
+            if alike.len() == 1 {
+                return Entry {
+                    lines: first.lines.clone(),
+                    ..*first
+                };
+            }
+            let (state, remarks) = (first.outcome.state, story(first).1);
+            let mut words = Vec::new();
+            if self.settings.output_states {
+                words.push(match remarks.is_empty() {
+                    true => format!("{state}:"),
+                    false => format!("{state} ({remarks}):"),
+                });
+            }
+            for (index, Entry { outcome, .. }) in alike.iter().enumerate() {
+                let time = self
+                    .time(outcome)
+                    .map_or(String::new(), |time| format!(" {time}"));
+                let comma = if index + 1 < alike.len() { "," } else { "" };
+                words.push(format!("{}{time}{comma}", printable(&outcome.id)));
+            }
+            let mut mark = self.settings.output_states.then(|| look.mark(state));
+            let lines = width::wrap(words, columns.saturating_sub(3)).into_iter();
+            let lines =
+                lines.map(|line| format!("{} {line}", mark.take().as_deref().unwrap_or(" ")));
+            Entry {
+                lines: lines.collect(),
+                ..*first
+            }
+        };
+        entries
+            .chunk_by(|a, b| story(a) == story(b))
+            .map(pack)
+            .collect()
     }
 }
 
@@ -155,50 +261,6 @@ fn fold(family: &str, members: &[&Outcome]) -> Outcome {
     }
 }
 
-/// All that is to be said of it on its row.
-pub fn remarks(outcome: &Outcome, run: &Run) -> String {
-    let is_excused = !outcome.state.is_ok() && run.optional.contains(&outcome.id);
-    let warnings = outcome.warnings.len();
-    let remarks = [
-        outcome.reason.clone(),
-        (outcome.attempts > 1).then(|| format!("{} tries", outcome.attempts)),
-        outcome.repaired.then(|| "repair ran".to_owned()),
-        is_excused.then(|| "optional".to_owned()),
-        (warnings > 0).then(|| text::count(warnings, "warning")),
-    ];
-    Vec::from_iter(remarks.into_iter().flatten()).join(", ")
-}
-
-/// Under their update's row. A long list is folded if `whole` is a command that shows all of it.
-pub fn warnings(warnings: &[String], whole: Option<&str>, out: &mut Sink) {
-    let look = out.look;
-    let fold = whole.filter(|_| warnings.len() > FOLD_AFTER + 1);
-    for warning in warnings
-        .iter()
-        .take(fold.map_or(usize::MAX, |_| FOLD_AFTER))
-    {
-        out.line(format!(
-            "    {} {}",
-            look.paint(Tone::Caution, "!"),
-            printable(warning)
-        ));
-    }
-    if let Some(command) = fold {
-        let rest = warnings.len() - FOLD_AFTER;
-        out.line(look.paint(Tone::Faint, format!("    and {rest} more: {command}")));
-    }
-}
-
-fn output_heading(outcome: &Outcome, what: &str, out: &mut Sink) {
-    let look = out.look;
-    out.line("");
-    out.line(format!(
-        "{} {} {what}",
-        look.paint(outcome.state, look.pick("──", "--")),
-        look.paint(Tone::Strong, printable(&outcome.id))
-    ));
-}
-
 fn whole_output(outcome: &Outcome, out: &mut Sink) {
     let log = outcome
         .log
@@ -208,7 +270,12 @@ fn whole_output(outcome: &Outcome, out: &mut Sink) {
     if log.is_none() && outcome.extra.tail.is_empty() {
         return;
     }
-    output_heading(outcome, "printed:", out);
+    let look = out.look;
+    out.line(format!(
+        "\n{} {} printed:",
+        look.paint(outcome.state, look.pick("──", "--")),
+        look.paint(Tone::Strong, printable(&outcome.id))
+    ));
     match log {
         Some(log) => copy_log(log, out),
         None => out.write(&outcome.extra.tail),
@@ -229,38 +296,6 @@ pub fn copy_log(log: impl Read, out: &mut Sink) {
     }
 }
 
-fn end_of_output(outcome: &Outcome, is_log_kept: bool, out: &mut Sink) {
-    let tail = outcome.extra.tail.trim_end();
-    if tail.is_empty() {
-        return;
-    }
-    let lines: Vec<&str> = tail.lines().collect();
-    let log_length = outcome
-        .log
-        .as_ref()
-        .and_then(|log| std::fs::metadata(log).ok())
-        .map_or(0, |file| file.len());
-    let is_cut = lines.len() > FAILURE_LINES || log_length > outcome.extra.tail.len() as u64;
-    output_heading(
-        outcome,
-        if is_cut {
-            "failed; its output ends:"
-        } else {
-            "failed; it printed:"
-        },
-        out,
-    );
-    for line in &lines[lines.len().saturating_sub(FAILURE_LINES)..] {
-        out.line(format!("   {line}"));
-    }
-    if let Some(log) = outcome.log.as_ref().filter(|_| is_log_kept) {
-        out.line(
-            out.look
-                .paint(Tone::Faint, format!("   log: {}", printable(log))),
-        );
-    }
-}
-
 pub fn join_counts(counts: impl IntoIterator<Item = (usize, &'static str)>) -> String {
     let parts = counts
         .into_iter()
@@ -270,17 +305,14 @@ pub fn join_counts(counts: impl IntoIterator<Item = (usize, &'static str)>) -> S
 }
 
 /// What is to be said of the run as a whole.
-pub fn notes(run: &Run, out: &mut Sink) {
-    for warning in run.warnings() {
-        out.write(out.look.warning(warning));
-    }
-    if let Some(why) = run.reboot() {
-        out.line(format!(
-            "{} ({})",
-            out.look.paint(Tone::Caution, "A reboot is needed"),
-            printable(why)
-        ));
-    }
+pub fn notes(run: &Run, look: Look) -> Vec<String> {
+    let warnings = run.warnings().iter();
+    let reboot = run.reboot().map(|why| {
+        let what = look.paint(Tone::Caution, "A reboot is needed");
+        format!("{what} ({})", printable(why))
+    });
+    let warnings = warnings.map(|warning| look.warning(warning).trim_end().to_owned());
+    warnings.chain(reboot).collect()
 }
 
 /// `3 succeeded, 1 failed`.

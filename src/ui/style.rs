@@ -101,6 +101,15 @@ impl Look {
         }
     }
 
+    /// Keeps about `most` of the lines under a row, if `whole` is a command that shows them all.
+    pub fn fold(self, mut lines: Vec<String>, most: usize, whole: Option<&str>) -> Vec<String> {
+        if let Some(command) = whole.filter(|_| lines.len() > most + 1) {
+            let rest = lines.drain(most..).len();
+            lines.push(self.paint(Tone::Faint, format!("    and {rest} more: {command}")));
+        }
+        lines
+    }
+
     pub fn warning(self, text: &str) -> String {
         format!(
             "{} {}\n",

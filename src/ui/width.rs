@@ -58,6 +58,18 @@ pub fn cut_middle(text: &str, cells: usize) -> String {
         .collect()
 }
 
+/// Lines of at most `cells`, unless a word is longer.
+pub fn wrap(words: Vec<String>, cells: usize) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in words {
+        match lines.last_mut() {
+            Some(line) if of(line) + of(&word) < cells => *line += &format!(" {word}"),
+            _ => lines.push(word),
+        }
+    }
+    lines
+}
+
 fn take(characters: impl Iterator<Item = char>, cells: usize) -> Vec<char> {
     let mut used = 0;
     let fits = |character: &char| {

@@ -168,7 +168,7 @@ fn the_report_tells_upgrades_from_downgrades_and_removals() {
     );
     assert_contains(
         &sandbox.run(&[]).exits(0).stdout,
-        "a: 21 upgraded, 1 downgraded, 1 changed, 1 added, 1 removed\n    \
+        "  21 upgraded, 1 downgraded, 1 changed, 1 added, 1 removed\n    \
          down 1:1.0 -> 2.0 (downgraded)\n    gone 1 (removed)\n    a10 1.9 -> 1.10\n",
     );
     let record = sandbox.run(&["history", "1", "--json"]).json();
