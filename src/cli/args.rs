@@ -157,6 +157,9 @@ pub struct Flags {
     /// Answer `confirm`, and fill $PU_YES; never types into a program
     #[arg(short, long, global = true, help_heading = RUNNING, switch = true)]
     pub yes: Option<bool>,
+    /// Show all that is pending, and start only after Enter
+    #[arg(long, global = true, help_heading = RUNNING, switch = true)]
+    pub review: Option<bool>,
     /// After a failure, start nothing new
     #[arg(long, global = true, help_heading = RUNNING)]
     pub fail_fast: bool,

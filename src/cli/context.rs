@@ -39,6 +39,7 @@ impl<'a> Context<'a> {
         settings.threads = flags.threads.unwrap_or(settings.threads);
         for (setting, flag) in [
             (&mut settings.cleanup, flags.cleanup),
+            (&mut settings.review, flags.review),
             (&mut settings.output_states, flags.output_states),
             (&mut settings.output_duration, flags.output_duration),
             (&mut settings.output_success_logs, flags.output_success_logs),

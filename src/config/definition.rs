@@ -13,7 +13,7 @@ use super::naming::named;
 use super::reader::Reader;
 use super::reference::{Reference, Relation};
 use super::values::{At, Kind, Many, Name, Node, Switch, environment, normalize};
-use super::{action, catalog, preset};
+use super::{action, catalog, cooldown, preset};
 use crate::text;
 
 /// An update whose relations are still names, and whose `for_each` is not yet expanded.
@@ -140,20 +140,20 @@ fn build(
 ) -> Definition {
     let mut references = Vec::new();
     if let Some(preset) = preset.filter(|_| keys.after.is_none()) {
-        for supplier in here.machine(&settings.environment).suppliers(preset.name) {
+        let machine = here.machine(&settings.environment);
+        for supplier in machine.suppliers(preset.name) {
             references.push(Reference {
                 relation: Relation::After,
                 name: supplier.to_owned(),
                 span: None,
+                runtimes: Vec::new(),
             });
         }
     }
     let (has_own_command, has_own_items) = (keys.command.is_some(), keys.for_each.is_some());
-    let mut keys = preset::merge(
-        keys,
-        preset.and_then(preset::keys).unwrap_or_default(),
-        &mut references,
-    );
+    let base = preset.and_then(preset::keys).unwrap_or_default();
+    let preset_groups = base.groups.as_ref().map(|groups| groups.0.clone());
+    let mut keys = preset::merge(keys, base, &mut references);
     let action = action::take(reader, &mut keys);
     if let (Some(args), Action::Steps(steps)) = (&keys.args, &action) {
         action::check_place_for(reader, args, steps, preset.filter(|_| !has_own_command));
@@ -220,6 +220,13 @@ fn build(
     let mut update = Update {
         id: id.to_owned(),
         preset: preset.map(|preset| preset.name),
+        cooldown: cooldown::of_update(
+            keys.cooldown,
+            settings.cooldown,
+            &action,
+            preset_groups.as_deref(),
+        ),
+        spares: keys.spares.map(|probe| probe.0),
         action,
         args: keys.args.map_or(Vec::new(), |args| args.value.0),
         refresh: keys.refresh.map_or(Vec::new(), |steps| steps.0),

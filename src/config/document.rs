@@ -140,6 +140,8 @@ fn settings(keys: SettingKeys, reader: &mut Reader) -> Settings {
         detect: keys.detect.unwrap_or(false),
         ignore: keys.ignore.map_or(Vec::new(), |names| names.0),
         yes: keys.yes.unwrap_or(false),
+        review: keys.review.unwrap_or(false),
+        cooldown: keys.cooldown.filter(|time| !time.is_zero()),
         when: keys.when.map_or(Vec::new(), |when| {
             Vec::from_iter(BTreeSet::from_iter(when.0))
         }),

@@ -130,6 +130,10 @@ keys! {
         ignore: Labels,
         /// Run as under --yes. Default: false.
         yes: bool,
+        /// At a terminal, show all that is pending and start only after Enter. Default: false.
+        review: bool,
+        /// Take no release younger than this.
+        cooldown: Duration,
         /// Every update is skipped unless all of these hold.
         when: Many<Circumstance>,
         /// After a failure, an update with `every` or `if_changed` is not due again for this long.
@@ -153,6 +157,10 @@ keys! {
         repair: Steps,
         /// Steps after a success, when cleaning is on. false turns a preset's off.
         cleanup: Steps,
+        /// Shell command that prints those of the paths in "$@" that the command is certain to leave alone.
+        spares: Script,
+        /// Take no release younger than this. Commands get it as $PU_COOLDOWN. 0 turns it off.
+        cooldown: Duration,
         /// A shared library whose `int symbol(int argc, char **argv)` does the update.
         library: At<Text>,
         /// The function to call in `library`. Default: "update".

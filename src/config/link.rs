@@ -7,7 +7,7 @@ use super::definition::Definition;
 use super::diagnostic::Span;
 use super::expand::expand;
 use super::files::Effort;
-use super::model::{MOST_UPDATES, Update};
+use super::model::{MOST_UPDATES, Supply, Update};
 use super::reader::Reader;
 use super::reference::{Reference, Relation};
 use crate::text;
@@ -59,7 +59,10 @@ pub fn link(definitions: Vec<Definition>, reader: &mut Reader) -> Vec<Update> {
         return Vec::new();
     };
     report_cycles(&mut edges, &updates, reader);
-    for (update, edges) in updates.iter_mut().zip(edges) {
+    for (update, mut edges) in updates.iter_mut().zip(edges) {
+        let to_each = edges.chunk_by(|a, b| a.to == b.to);
+        update.supplied_by = to_each.filter_map(supply).collect();
+        edges.dedup_by_key(|edge| (edge.to, edge.reference.relation));
         for Edge { to, reference } in edges {
             match reference.relation {
                 Relation::Depends => update.depends.push(to),
@@ -69,6 +72,15 @@ pub fn link(definitions: Vec<Definition>, reader: &mut Reader) -> Vec<Update> {
         }
     }
     updates
+}
+
+/// Of all the edges from one update to another. `None` if anyone wrote one of them.
+fn supply(edges: &[Edge]) -> Option<Supply> {
+    let runtimes = || edges.iter().map(|edge| &edge.reference.runtimes);
+    runtimes().all(|paths| !paths.is_empty()).then(|| Supply {
+        update: edges[0].to,
+        paths: runtimes().flatten().cloned().collect(),
+    })
 }
 
 /// The edges that leave each update.
@@ -134,7 +146,7 @@ fn resolve<'a>(
         leaving.retain(|edge| fits_stages(&updates[entry.members.start], edge, updates, reader));
         total += leaving.len() * entry.members.len();
         leaving.sort_by_key(|edge| (edge.to, edge.reference.relation as u8));
-        leaving.dedup_by_key(|edge| (edge.to, edge.reference.relation));
+        leaving.dedup_by_key(|edge| (edge.to, edge.reference.relation, &edge.reference.runtimes));
         for from in entry.members.clone() {
             let is_real =
                 |edge: &&Edge| edge.to != from || edge.reference.relation != Relation::Conflicts;

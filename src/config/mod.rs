@@ -3,6 +3,7 @@
 mod action;
 mod caller;
 pub mod catalog;
+mod cooldown;
 mod decode;
 mod definition;
 pub mod detect;

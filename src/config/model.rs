@@ -44,8 +44,10 @@ pub struct Settings {
     pub inhibit_sleep: bool,
     pub detect: bool,
     pub ignore: Vec<String>,
-    /// This and the two below are already part of each update's own.
+    pub review: bool,
+    /// This and all below are already part of each update's own.
     pub yes: bool,
+    pub cooldown: Option<Duration>,
     pub when: Vec<Circumstance>,
     pub backoff: Option<Duration>,
 }
@@ -76,6 +78,8 @@ pub struct Update {
     pub refresh: Vec<String>,
     pub repair: Vec<String>,
     pub cleanup: Vec<String>,
+    pub spares: Option<String>,
+    pub cooldown: Option<Cooldown>,
     pub shell: Vec<String>,
     pub environment: Environment,
     pub passthrough_environ: bool,
@@ -85,6 +89,8 @@ pub struct Update {
     pub enabled: bool,
     pub depends: Vec<usize>,
     pub after: Vec<usize>,
+    /// Those of `after` that only detection put there.
+    pub supplied_by: Vec<Supply>,
     /// As written: the other side may not name this one.
     pub conflicts: Vec<usize>,
     pub stage: Stage,
@@ -150,6 +156,22 @@ impl Update {
     pub fn folded_family(&self) -> Option<&str> {
         self.for_each_root.as_ref().and(self.family.as_deref())
     }
+}
+
+/// An update that upgrades programs which another one runs on.
+#[derive(Clone, Debug)]
+pub struct Supply {
+    pub update: usize,
+    /// With every link followed.
+    pub paths: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Cooldown {
+    /// Above zero.
+    pub time: Duration,
+    /// Its preset has no means to keep it, and the person is to be told.
+    pub is_unkept: bool,
 }
 
 /// Each stage starts when the one before it has ended.

@@ -66,6 +66,7 @@ pub fn merge(
                 relation,
                 name,
                 span: is_own.then_some(span),
+                runtimes: Vec::new(),
             });
         }
     }
@@ -73,10 +74,14 @@ pub fn merge(
         (base.exe, base.command, base.library) = (None, None, None);
         // These were written for the command that is replaced.
         (base.refresh, base.repair, base.cleanup) = (None, None, None);
-        (base.fail_on, base.warn_on) = (None, None);
+        (base.fail_on, base.warn_on, base.spares) = (None, None, None);
         if keys.exe.is_none() {
             base.argv = None;
         }
+    }
+    // They may widen the upgrade beyond what the preset's probe foresees.
+    if (keys.args.as_ref()).is_some_and(|args| !args.value.0.is_empty()) {
+        base.spares = None;
     }
     // Setting one variable must not drop those that make the preset safe.
     if let (Some(own), Some(inherited)) = (&mut keys.environ, &mut base.environ) {

@@ -1,5 +1,7 @@
 //! A name in `depends`, `after` or `conflicts`.
 
+use std::path::PathBuf;
+
 use super::diagnostic::Span;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -14,4 +16,6 @@ pub struct Reference {
     pub name: String,
     /// `None` when a preset made it: then it names a preset, which may be absent.
     pub span: Option<Span>,
+    /// Where detection made it: the programs that are the reason.
+    pub runtimes: Vec<PathBuf>,
 }

@@ -122,6 +122,8 @@ fn settings(settings: &Settings) -> Table {
     table.set("detect", settings.detect);
     table.list("ignore", settings.ignore.clone());
     table.set("yes", settings.yes);
+    table.set("review", settings.review);
+    table.time("cooldown", settings.cooldown);
     table.list("when", settings.when.iter().map(|it| it.word()));
     table.time("backoff", settings.backoff);
     table.0
@@ -152,6 +154,11 @@ fn update(update: &Update, config: &Config) -> Table {
     table.list("refresh", update.refresh.clone());
     table.list("repair", update.repair.clone());
     table.list("cleanup", update.cleanup.clone());
+    table.text("spares", update.spares.as_ref());
+    let cooldown = update.cooldown.map(|cooldown| cooldown.time);
+    if cooldown != config.settings.cooldown {
+        table.time("cooldown", Some(cooldown.unwrap_or_default()));
+    }
     if update.shell != config.settings.shell {
         table.list("shell", update.shell.clone());
     }

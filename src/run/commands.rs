@@ -37,13 +37,8 @@ impl<'a> Commands<'a> {
         let commands = match &update.action {
             Action::Program { exe, argv } => vec![Command::new(exe, argv)],
             Action::Steps(steps) => {
-                let name = own_name(&update.shell).filter(|_| !update.args.is_empty());
-                let named = |step: &String| {
-                    let mut command = in_shell(&update.shell, step);
-                    command.args.extend(name.map(Into::into));
-                    command
-                };
-                steps.iter().map(named).collect()
+                let step = |step: &String| with_words(&update.shell, step, &update.args);
+                return self.in_turn(update, steps.iter().map(step));
             }
             Action::Library { path, symbol, argv } => {
                 let args = [library::FLAG, path, symbol, &update.id]
@@ -97,6 +92,12 @@ impl<'a> Commands<'a> {
         self.for_update(in_shell(&update.shell, script), update, false)
     }
 
+    /// The probe that prints those of `paths` which the update's command will leave alone.
+    pub fn spares(&self, update: &Update, paths: &[PathBuf]) -> Command {
+        let script = update.spares.as_deref().unwrap_or_default();
+        self.for_update(with_words(&update.shell, script, paths), update, false)
+    }
+
     /// A program run as the update would find it.
     pub fn program(&self, update: &Update, program: &str, args: &[&str]) -> Command {
         self.for_update(Command::new(program, args), update, false)
@@ -130,11 +131,15 @@ impl<'a> Commands<'a> {
     fn for_update(&self, mut command: Command, update: &Update, may_prompt: bool) -> Command {
         let says_yes = self.options.says_yes(update);
         let yes = update.yes_flags.clone().filter(|_| says_yes);
+        let cooldown = update
+            .cooldown
+            .map(|it| it.time.as_secs().max(1).to_string());
         let ours = [
             ("PU_ID", update.id.clone()),
             ("PU_SUDO", self.sudo_prefix(may_prompt)),
             ("PU_YES", yes.unwrap_or_default()),
             ("PU_ASSUME_YES", if says_yes { "1" } else { "" }.to_owned()),
+            ("PU_COOLDOWN", cooldown.unwrap_or_default()),
             // Until a `WarningsFile` is attached, so that a script can always append.
             ("PU_WARNINGS", "/dev/null".to_owned()),
         ];
@@ -181,6 +186,15 @@ fn own_name(shell: &[String]) -> Option<&str> {
     ];
     let mut words = shell.iter().map(String::as_str);
     words.find(|word| POSIX.contains(&word.rsplit('/').next().unwrap_or(word)))
+}
+
+/// A script that gets `words` as its `"$@"`.
+fn with_words(shell: &[String], script: &str, words: &[impl Into<OsString> + Clone]) -> Command {
+    let mut command = in_shell(shell, script);
+    let name = own_name(shell).filter(|_| !words.is_empty());
+    command.args.extend(name.map(Into::into));
+    command.args.extend(words.iter().cloned().map(Into::into));
+    command
 }
 
 fn in_shell(shell: &[String], script: &str) -> Command {

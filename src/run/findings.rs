@@ -7,6 +7,8 @@ const MOST_WARNINGS: usize = 200;
 /// In bytes. Room for a few hundred package names.
 const LONGEST: usize = 4000;
 
+const UNKEPT: &str = "`cooldown` is not kept: this tool cannot hold back new releases";
+
 /// Of one try.
 #[derive(Default)]
 pub struct Findings {
@@ -19,7 +21,9 @@ pub struct Findings {
 
 impl Findings {
     pub fn new(update: &Update) -> Self {
+        let unkept = update.cooldown.filter(|cooldown| cooldown.is_unkept);
         Self {
+            warnings: Vec::from_iter(unkept.map(|_| UNKEPT.to_owned())),
             fail_on: update.fail_on.clone(),
             warn_on: update.warn_on.clone(),
             ..Self::default()

@@ -4,6 +4,7 @@
 mod support;
 
 mod config;
+mod cooldown;
 mod docs;
 mod due;
 mod hooks;
