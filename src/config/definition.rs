@@ -146,7 +146,7 @@ fn build(
                 relation: Relation::After,
                 name: supplier.to_owned(),
                 span: None,
-                runtimes: Vec::new(),
+                runtimes: machine.runtimes(preset.name, supplier),
             });
         }
     }

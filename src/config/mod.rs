@@ -25,6 +25,8 @@ mod reference;
 mod render;
 mod requirement;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod values;
 
 use std::path::Path;
