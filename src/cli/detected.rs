@@ -1,10 +1,10 @@
 //! With no config file: show what was detected, and ask once before running it.
 
 use super::context::Context;
-use super::{Error, ask};
+use super::{Error, ask, init};
 use crate::run::{Plan, State};
 use crate::terminal::console::{self, Stdin};
-use crate::text::printable;
+use crate::text::{self, printable};
 use crate::ui::{Look, Tone, width};
 
 pub fn nothing_found() -> Error {
@@ -13,6 +13,30 @@ pub fn nothing_found() -> Error {
          `parallel-updater presets` says why; `parallel-updater init` writes a file to start from."
             .to_owned(),
     )
+}
+
+/// What topgrade's config disables would otherwise run. True if it was carried over.
+pub fn offer_import(context: &Context) -> Result<bool, Error> {
+    let Some(theirs) = init::topgrade::find() else {
+        return Ok(false);
+    };
+    let (flags, theirs) = (context.flags, text::path(&theirs));
+    let mut err = context.stderr();
+    if flags.yes == Some(true) || Stdin::detect() != Stdin::Terminal {
+        err.warn(&format!(
+            "{theirs} is not heeded; `parallel-updater init --from-topgrade` carries it over"
+        ));
+        return Ok(false);
+    }
+    let question = format!(
+        "There is no config file, but topgrade has one: {theirs}\n\
+         Write a config from it, and run nothing yet?"
+    );
+    let is_yes = ask::yes_or_no(&question, true)?;
+    if is_yes {
+        init::first_config_from_topgrade(flags, &mut err)?;
+    }
+    Ok(is_yes)
 }
 
 pub fn ask_to_start(context: &Context, plan: &Plan) -> Result<bool, Error> {

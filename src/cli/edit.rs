@@ -21,7 +21,7 @@ pub fn main(command: &Command, flags: &Flags, out: &mut Sink) -> Exit {
     }
     let editor = editor()?;
     let mut err = Sink::new(Stream::Stderr, flags.color);
-    let path = match super::choice::locate(flags, false)? {
+    let path = match super::choice::locate(flags, true)? {
         Some(location) if location.path.symlink_metadata().is_ok() => location.path,
         _ => std::path::absolute(init::first_config(flags, &mut err)?)?,
     };

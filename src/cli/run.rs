@@ -25,6 +25,9 @@ pub fn main(context: &Context, out: &mut Sink) -> Exit {
     // No lock is taken to find that nothing is due, so that a login script costs next to nothing.
     let memory = Memory::load(&context.store);
     let plan = context.plan(&options, &memory)?;
+    if context.location.is_none() && detected::offer_import(context)? {
+        return Ok(0);
+    }
     if context.location.is_none() && context.config.updates.is_empty() {
         return Err(detected::nothing_found());
     }

@@ -31,6 +31,7 @@ mod values;
 
 use std::path::Path;
 
+pub use decode::read as read_text;
 pub use diagnostic::Diagnostics;
 pub use files::{Effort, Files};
 pub use here::hostname;

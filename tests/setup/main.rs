@@ -7,3 +7,4 @@ mod conditions;
 mod edit;
 mod notify;
 mod timer;
+mod topgrade;

@@ -2,6 +2,7 @@
 
 mod new_file;
 mod timer;
+pub mod topgrade;
 
 use std::path::{Path, PathBuf};
 
@@ -45,9 +46,14 @@ struct Draft {
 }
 
 pub fn main(what: &Init, flags: &Flags, out: &mut Sink) -> Exit {
-    let draft = match &what.timer {
-        Some(calendar) => with_timer(calendar, flags)?,
-        None => of_detected(flags)?,
+    let draft = match (&what.timer, &what.from_topgrade) {
+        (Some(calendar), _) => with_timer(calendar, flags)?,
+        (_, Some(_)) if !(flags.group.is_empty() && flags.ignore.is_empty()) => {
+            let message = "--from-topgrade has no --group or --ignore: topgrade's file selects";
+            return Err(Error::Usage(message.to_owned()));
+        }
+        (_, Some(file)) => of_topgrade(file.as_deref(), flags)?,
+        (None, None) => of_detected(flags)?,
     };
     if !flags.dry_run {
         draft.write()?;
@@ -74,6 +80,13 @@ pub fn first_config(flags: &Flags, out: &mut Sink) -> Result<PathBuf, Error> {
         draft.announce(out);
     }
     Ok(draft.config)
+}
+
+pub fn first_config_from_topgrade(flags: &Flags, out: &mut Sink) -> Result<(), Error> {
+    let draft = of_topgrade(None, flags)?;
+    draft.write()?;
+    draft.announce(out);
+    Ok(())
 }
 
 impl Draft {
@@ -112,7 +125,7 @@ fn destination(flags: &Flags) -> Result<PathBuf, Error> {
 }
 
 fn selected<'a>(config: &'a Config, flags: &Flags) -> Result<Vec<&'a Update>, Error> {
-    let selection = flags.selector(&[]).select(&config.updates)?;
+    let selection = flags.selector(&[]).select_in(config)?;
     Ok(selection.updates(&config.updates))
 }
 
@@ -127,19 +140,59 @@ fn of_detected(flags: &Flags) -> Result<Draft, Error> {
     let updates = selected(&detected, flags)?;
     let tables: String = updates.iter().copied().map(table).collect();
     let ids = ids(updates);
+    let mut remarks = listing(&ids);
+    if let Some(theirs) = topgrade::find() {
+        remarks += &format!(
+            "\n{} is not heeded. To start from that, delete the new file and add --from-topgrade.",
+            text::path(&theirs)
+        );
+    }
     Ok(Draft {
         config: path.clone(),
-        remarks: if ids.is_empty() {
-            "  no known tool was found".to_owned()
-        } else {
-            format!("  {}", ids.join(", "))
-        },
+        remarks,
         ids,
+        files: vec![NewFile::public(
+            path,
+            format!("{PREAMBLE}{tables}{EPILOGUE}"),
+        )],
+        details: Vec::new(),
+    })
+}
+
+fn listing(ids: &[String]) -> String {
+    match ids {
+        [] => "  no known tool was found".to_owned(),
+        _ => format!("  {}", ids.join(", ")),
+    }
+}
+
+fn of_topgrade(file: Option<&Path>, flags: &Flags) -> Result<Draft, Error> {
+    let path = destination(flags)?;
+    let detected = config::load(None)?.config.updates;
+    let detected: Vec<_> = detected.iter().filter_map(|it| it.preset).collect();
+    let import = topgrade::import(file, &detected).map_err(Error::Usage)?;
+    // Nothing is written that could not be read back.
+    config::parse(import.config.clone(), None)?;
+    let closing = match import.closing.as_str() {
+        "" => String::new(),
+        closing => format!("{closing}\n"),
+    };
+    Ok(Draft {
+        config: path.clone(),
+        remarks: format!(
+            "{}\n\n{closing}Nothing was run. `parallel-updater plan` shows what will be.",
+            listing(&import.ids)
+        ),
+        ids: import.ids,
         files: vec![NewFile {
             path,
-            content: format!("{PREAMBLE}{tables}{EPILOGUE}"),
+            content: import.config,
+            mode: if import.is_private { 0o600 } else { 0o644 },
         }],
-        details: Vec::new(),
+        details: vec![
+            ("not_carried_over", import.lost.into()),
+            ("not_needed", import.not_needed.into()),
+        ],
     })
 }
 
@@ -155,7 +208,7 @@ fn table(update: &Update) -> String {
 
 /// With no config it writes one too: what runs unattended should be on a list that can be read.
 fn with_timer(calendar: &str, flags: &Flags) -> Result<Draft, Error> {
-    let location = super::choice::locate(flags, false)?;
+    let location = super::choice::locate(flags, true)?;
     let config = config::load(location.as_ref())?.config;
     let updates = selected(&config, flags)?;
     let (path, mut files) = match location {

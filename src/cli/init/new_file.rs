@@ -10,6 +10,8 @@ use crate::text;
 pub struct NewFile {
     pub path: PathBuf,
     pub content: String,
+    /// Whatever the umask: a config that others can write would be refused.
+    pub mode: u32,
 }
 
 /// Writes all of them, or none.
@@ -30,13 +32,20 @@ pub fn write_all(files: &[NewFile]) -> Result<(), String> {
 }
 
 impl NewFile {
+    pub fn public(path: PathBuf, content: String) -> Self {
+        Self {
+            path,
+            content,
+            mode: 0o644,
+        }
+    }
+
     fn write(&self) -> io::Result<()> {
         fs::create_dir_all(self.path.parent().unwrap_or(&self.path))?;
-        // Whatever the umask, a file that others can write would be refused.
         let mut file = File::options()
             .write(true)
             .create_new(true)
-            .mode(0o644)
+            .mode(self.mode)
             .open(&self.path)?;
         file.write_all(self.content.as_bytes())
             .inspect_err(|_| _ = fs::remove_file(&self.path))

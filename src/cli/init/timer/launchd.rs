@@ -61,7 +61,7 @@ pub fn timer(job: &Job, calendar: &str, home: &Path) -> Result<Timer, String> {
             rustix::process::getuid().as_raw(),
             text::shell_word(&path.to_string_lossy())
         )],
-        files: vec![NewFile { path, content }],
+        files: vec![NewFile::public(path, content)],
         advice: format!(
             "It runs while you are logged in. Its output: {}",
             text::path(&log_path)

@@ -42,10 +42,8 @@ RandomizedDelaySec=5min
 WantedBy=timers.target
 "
     );
-    let file = |(kind, content)| NewFile {
-        path: folder.join(format!("parallel-updater.{kind}")),
-        content,
-    };
+    let file =
+        |(kind, content)| NewFile::public(folder.join(format!("parallel-updater.{kind}")), content);
     Ok(Timer {
         files: [("service", service), ("timer", timer)].map(file).into(),
         enable: vec![
