@@ -99,6 +99,9 @@ pub struct Outdated {
     /// Tell the last answers, and run nothing
     #[arg(long)]
     pub cached: bool,
+    /// Run each `refresh` first, which may ask for the password
+    #[arg(long, conflicts_with = "cached")]
+    pub refresh: bool,
     /// Print only the number of pending upgrades
     #[arg(long)]
     pub count: bool,

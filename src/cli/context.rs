@@ -184,6 +184,7 @@ impl<'a> Context<'a> {
             heeds_when: !flags.force,
             fail_fast: flags.fail_fast,
             variables: flags.env.clone(),
+            ..Options::default()
         }
     }
 

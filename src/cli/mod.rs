@@ -7,6 +7,7 @@ mod choice;
 mod completions;
 mod context;
 mod detected;
+mod display;
 mod edit;
 mod history;
 mod init;
@@ -17,8 +18,10 @@ mod notices;
 mod outdated;
 mod plan;
 mod presets;
+mod review;
 mod run;
 mod scope;
+mod survey;
 mod trace;
 mod validate;
 

@@ -8,6 +8,7 @@ use tokio::sync::Semaphore;
 use super::args::Outdated;
 use super::check::check;
 use super::context::Context;
+use super::survey::answers_after_refresh;
 use super::{Exit, SOMETHING_FAILED, runtime};
 use crate::config::Update;
 use crate::os::signals::Signals;
@@ -36,6 +37,13 @@ pub fn main(context: &Context, how: &Outdated, out: &mut Sink) -> Exit {
         recall(context, &memory, &asked)
     } else {
         let answers = runtime()?.block_on(async {
+            if how.refresh {
+                let updates = &context.config.updates;
+                let indexes = asked
+                    .iter()
+                    .filter_map(|update| updates.element_offset(update));
+                return answers_after_refresh(context, &Vec::from_iter(indexes)).await;
+            }
             let mut signals = Signals::listen(false)?;
             std::io::Result::Ok(tokio::select! {
                 answers = ask_all(context, &asked) => Ok(answers),

@@ -1,26 +1,29 @@
 //! The main job: run the selected updates, and report.
 
-use std::io::IsTerminal;
 use std::time::Duration;
 
 use super::context::Context;
+use super::display::{frontend, lines, plain};
 use super::notices::{self, LostTools};
-use super::{Exit, SOMETHING_FAILED, detected, runtime};
+use super::{Exit, SOMETHING_FAILED, detected, review, runtime};
 use crate::desktop::reboot;
 use crate::os::outlet::Outlet;
 use crate::os::signals::Signals;
-use crate::run::{self, Chores, Commands, Event, Finished, Frontend, Plan, Recorder};
+use crate::run::{
+    self, Chores, Commands, Event, Finished, Frontend, Options, Plan, Recorder, Runner,
+};
 use crate::store::{self, End, Memory, Run, RunLock, RunRecorder};
 use crate::terminal::console::{self, Stdin};
 use crate::text;
 use crate::ui::report::{self, Report};
-use crate::ui::{Detail, Lines, Live, Look, Plain, Sink, Stream, Tone, json, width};
+use crate::ui::{Detail, Sink, Tone, json};
 
 /// Whoever started a shorter run is still watching it.
 const NOTIFY_AFTER: Duration = Duration::from_secs(10);
 
 pub fn main(context: &Context, out: &mut Sink) -> Exit {
     let options = context.options(Stdin::detect());
+    let reviews = review::is_wanted(context, options.stdin)?;
     out.warn_of_closed_pipe();
     // No lock is taken to find that nothing is due, so that a login script costs next to nothing.
     let memory = Memory::load(&context.store);
@@ -34,7 +37,8 @@ pub fn main(context: &Context, out: &mut Sink) -> Exit {
     if plan.has_nothing_due() {
         return nothing_due(context, &plan, memory, out);
     }
-    if context.location.is_none() && !options.yes && !detected::ask_to_start(context, &plan)? {
+    let is_asked = options.yes || reviews;
+    if context.location.is_none() && !is_asked && !detected::ask_to_start(context, &plan)? {
         return Ok(0);
     }
 
@@ -46,7 +50,37 @@ pub fn main(context: &Context, out: &mut Sink) -> Exit {
         drop(lock);
         return nothing_due(context, &plan, memory, out);
     }
-    runtime()?.block_on(execute(context, &plan, memory, lock, out))
+    runtime()?.block_on(async {
+        let mut signals = Signals::listen(options.stdin == Stdin::Terminal)?;
+        let mut runner = Runner::new(&lock.files());
+        if !reviews {
+            return execute(context, &plan, memory, (lock, runner, signals), out).await;
+        }
+        let mut stderr = context.stderr();
+        let human = if context.flags.json {
+            &mut stderr
+        } else {
+            &mut *out
+        };
+        let reviewed = match review::hold(context, &plan, &mut runner, &mut signals, human).await? {
+            Ok(reviewed) => reviewed,
+            Err(signal) => {
+                runner.close().await;
+                return Ok(128 + signal as u8);
+            }
+        };
+        let options = Options {
+            reviewed,
+            ..context.options(options.stdin)
+        };
+        let plan = context.plan(&options, &memory)?;
+        if !plan.has_nothing_due() {
+            return execute(context, &plan, memory, (lock, runner, signals), out).await;
+        }
+        runner.close().await;
+        drop(lock);
+        nothing_due(context, &plan, memory, out)
+    })
 }
 
 fn nothing_due(context: &Context, plan: &Plan, mut memory: Memory, out: &mut Sink) -> Exit {
@@ -91,6 +125,7 @@ fn nothing_due(context: &Context, plan: &Plan, mut memory: Memory, out: &mut Sin
             }
             true if context.flags.failed => "Nothing failed last time",
             true => "No updates to run",
+            false if !plan.options.reviewed.is_empty() => "Nothing was changed",
             false => "Nothing is due",
         };
         out.line(format!("{what} ({})", context.source()));
@@ -102,18 +137,17 @@ async fn execute(
     context: &Context<'_>,
     plan: &Plan<'_>,
     mut memory: Memory,
-    lock: RunLock,
+    (lock, mut runner, mut signals): (RunLock, Runner, Signals),
     out: &mut Sink,
 ) -> Exit {
     let (flags, settings) = (context.flags, &context.config.settings);
-    let mut signals = Signals::listen(plan.options.stdin == Stdin::Terminal)?;
     let lost_tools = LostTools::find(context, plan, &mut memory);
     let mut recorder = RunRecorder::begin(&context.store, memory, plan);
     lock.sign(recorder.id());
     // Under --json, stdout is the document's alone.
     let mut stderr = context.stderr();
     let human = if flags.json { &mut stderr } else { &mut *out };
-    if !flags.quiet {
+    if !flags.quiet && plan.options.reviewed.is_empty() {
         let what = text::count(plan.updates.len(), "update");
         human.line(
             human
@@ -124,14 +158,9 @@ async fn execute(
 
     let finished = {
         let mut frontend = frontend(context, plan, human);
-        run::run(
-            plan,
-            &mut signals,
-            &mut *frontend,
-            &mut recorder,
-            &lock.files(),
-        )
-        .await?
+        runner
+            .run(plan, &mut signals, &mut *frontend, &mut recorder)
+            .await?
     };
     let Finished {
         outcomes,
@@ -139,6 +168,7 @@ async fn execute(
         signal,
         mut chores,
     } = finished;
+    runner.close().await;
     let mut warnings = lost_tools.warnings(&outcomes);
     warnings.extend(notices::system_left_out(context));
     let end = End {
@@ -208,49 +238,6 @@ async fn execute(
         None if run.is_ok() => 0,
         None => SOMETHING_FAILED,
     })
-}
-
-fn frontend<'a>(context: &Context, plan: &Plan, human: &'a mut Sink) -> Box<dyn Frontend + 'a> {
-    let flags = context.flags;
-    let can_draw = plan.options.stdin == Stdin::Terminal
-        && human.is_terminal()
-        && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-    let is_traced_over =
-        tracing::enabled!(tracing::Level::DEBUG) && std::io::stderr().is_terminal();
-    let detail = match (flags.quiet, flags.stream) {
-        (true, _) => Detail::Quiet,
-        (_, true) => Detail::EveryLine,
-        _ if can_draw && !is_traced_over => {
-            let lines = lines(context, plan, human.look);
-            return Box::new(Live::new(human, lines));
-        }
-        _ => Detail::StartsAndEnds,
-    };
-    Box::new(plain(context, plan, human, detail))
-}
-
-fn plain<'a>(context: &Context, plan: &Plan, human: &'a mut Sink, detail: Detail) -> Plain<'a> {
-    let lines = lines(context, plan, human.look);
-    let on_terminal = Lines {
-        look: Look::new(context.flags.color, true),
-        ..lines
-    };
-    Plain::new(
-        human,
-        Sink::new(Stream::Stderr, context.flags.color),
-        lines,
-        on_terminal,
-        detail,
-    )
-}
-
-fn lines(context: &Context, plan: &Plan, look: Look) -> Lines {
-    let id_width = width::id_column(plan.updates.iter().map(|update| update.id.as_str()));
-    Lines {
-        look,
-        id_width,
-        shows_durations: context.config.settings.output_duration,
-    }
 }
 
 fn announce_end(plan: &Plan, run: &Run, chores: &mut Chores) {

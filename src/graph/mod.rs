@@ -96,6 +96,14 @@ impl Graph {
         Self { nodes, lock_names }
     }
 
+    /// Nothing waits for anything but locks and conflicts.
+    pub fn loosen(&mut self) {
+        for node in &mut self.nodes {
+            (node.waits_for, node.awaited_by) = (Vec::new(), Vec::new());
+            (node.stage, node.blocks_later) = (Stage::Middle, false);
+        }
+    }
+
     /// Every node, each after all that it waits for.
     pub fn topological_order(&self) -> Vec<NodeId> {
         let mut unmet: Vec<usize> = self.nodes.iter().map(|node| node.waits_for.len()).collect();

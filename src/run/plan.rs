@@ -2,6 +2,7 @@
 //! in which order. A run and `plan` share it.
 
 use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -11,6 +12,7 @@ pub use super::due::Past;
 use super::due::{Case, Due, UNCHANGED};
 pub use super::options::Options;
 use super::outcome::{Outcome, State};
+use super::reviewed::Reviewed;
 use super::watch::Watch;
 use crate::config::{Config, Input, LetGo, Update};
 use crate::graph::{Graph, Link, NodeId, Selection};
@@ -35,6 +37,8 @@ pub struct Plan<'a> {
     pub options: &'a Options,
     /// By node, as are the lists below.
     pub updates: Vec<&'a Update>,
+    /// Where each is in the config.
+    pub indexes: Vec<usize>,
     pub graph: Graph,
     pub forecasts: Vec<Forecast>,
     pub sources: Vec<Source>,
@@ -53,9 +57,12 @@ impl<'a> Plan<'a> {
         options: &'a Options,
         past: impl Fn(&Update) -> Past,
     ) -> Self {
-        let graph = Graph::new(&config.updates, &selection.indexes, |update| {
+        let mut graph = Graph::new(&config.updates, &selection.indexes, |update| {
             options.takes_input_lock(update)
         });
+        if options.only_refreshes {
+            graph.loosen();
+        }
         let updates = selection.updates(&config.updates);
         let pasts: Vec<Past> = updates.iter().map(|update| past(update)).collect();
         let mut settled: Vec<Option<Outcome>> = vec![None; updates.len()];
@@ -76,6 +83,13 @@ impl<'a> Plan<'a> {
                         .any(|link| settled[link.node].is_none()),
             };
             let unless = match case.judge() {
+                _ if matches!(options.reviewed.get(&update.id), Some(Reviewed::LeftOut)) => {
+                    let mut outcome =
+                        Outcome::unstarted(&update.id, State::Skipped, "left out in the review");
+                    outcome.extra.is_dormant = true;
+                    settled[node] = Some(outcome);
+                    None
+                }
                 Due::No(outcome) => {
                     settled[node] = Some(*outcome);
                     None
@@ -110,6 +124,7 @@ impl<'a> Plan<'a> {
             config,
             options,
             updates,
+            indexes: selection.indexes.clone(),
             graph,
             forecasts,
             sources,
@@ -153,6 +168,20 @@ impl<'a> Plan<'a> {
                 .ok()?;
             (!is_due).then(|| Outcome::not_due(&id, UNCHANGED))
         }
+    }
+
+    /// Those that wait for it only because it supplies what they run on, each with those paths.
+    pub fn waiters_of(&self, supplier: NodeId) -> Vec<(NodeId, Vec<PathBuf>)> {
+        let paths = |link: &Link| {
+            let mut supplies = self.updates[link.node].supplied_by.iter();
+            let supply = supplies.find(|supply| supply.update == self.indexes[supplier])?;
+            Some((link.node, supply.paths.clone())).filter(|_| self.settled[link.node].is_none())
+        };
+        self.graph.nodes[supplier]
+            .awaited_by
+            .iter()
+            .filter_map(paths)
+            .collect()
     }
 
     pub fn optional_ids(&self) -> HashSet<String> {

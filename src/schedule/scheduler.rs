@@ -78,6 +78,8 @@ pub struct Scheduler<'a> {
     staged: BTreeSet<(Stage, NodeId)>,
     /// How many of those there are in each stage.
     in_stage: [usize; 3],
+    /// Each of the first no longer waits for the second.
+    spared: BTreeSet<(NodeId, NodeId)>,
     free_threads: usize,
 }
 
@@ -99,6 +101,7 @@ impl<'a> Scheduler<'a> {
             waiting: (0..order.len()).collect(),
             staged: BTreeSet::new(),
             in_stage: [0; 3],
+            spared: BTreeSet::new(),
             free_threads: threads,
         };
         if graph.nodes.iter().any(|node| node.stage != Stage::Middle) {
@@ -149,7 +152,7 @@ impl<'a> Scheduler<'a> {
         while let Some((dependency, ending)) = ended.pop() {
             for link in &self.graph.nodes[dependency].awaited_by {
                 let node = link.node;
-                self.slots[node].unmet -= 1;
+                self.slots[node].unmet -= usize::from(!self.spared.contains(&(node, dependency)));
                 if link.needs_success && ending != Ending::Met && !self.has_ended(node) {
                     self.enter(node, Phase::Ended);
                     stranded.push(Stranded {
@@ -197,6 +200,14 @@ impl<'a> Scheduler<'a> {
         self.reconsider(node);
     }
 
+    /// `node` need not wait for `running`, to which it has one link, of the kind `after`.
+    pub fn spare(&mut self, node: NodeId, running: NodeId) {
+        if self.spared.insert((node, running)) {
+            self.slots[node].unmet -= 1;
+            self.reconsider(node);
+        }
+    }
+
     /// A running update is done asking.
     pub fn let_go_of_input(&mut self, node: NodeId) {
         self.unlock(INPUT_LOCK, node);
@@ -222,7 +233,7 @@ impl<'a> Scheduler<'a> {
         if let Some(link) = relations
             .waits_for
             .iter()
-            .find(|link| !self.has_ended(link.node))
+            .find(|link| !self.has_ended(link.node) && !self.spared.contains(&(node, link.node)))
         {
             Wait::Prerequisite {
                 first: link.node,

@@ -8,6 +8,7 @@ mod lines;
 mod live;
 mod plain;
 pub mod report;
+pub mod review;
 mod sink;
 mod style;
 pub mod timeline;

@@ -5,4 +5,5 @@ mod support;
 
 mod inherited;
 mod locks;
+mod sparing;
 mod stages;

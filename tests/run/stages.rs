@@ -126,3 +126,33 @@ fn a_question_nobody_can_answer_is_ended_and_repaired_even_if_it_ignores_signals
         }
     }
 }
+
+#[test]
+fn outdated_refreshes_only_when_told_to_and_a_failed_refresh_is_an_unknown_answer() {
+    let sandbox = staged(
+        true,
+        "yes_flags = '-y'\noutdated = 'cat ran 2>/dev/null || :'",
+    );
+    let pending =
+        |args: &[&str]| entry(&sandbox.run(args).exits(0).json(), "a")["pending"].to_string();
+    assert_eq!(pending(&["outdated", "--json"]), "[]");
+    assert_eq!(
+        pending(&["outdated", "--json", "--refresh"]),
+        r#"["refresh"]"#
+    );
+    assert_eq!(
+        pending(&["outdated", "--json", "--cached"]),
+        r#"["refresh"]"#
+    );
+    assert_eq!(
+        sandbox.run(&["outdated", "--refresh", "--count"]).stdout,
+        "2\n"
+    );
+    sandbox.write("refresh", "echo no route; exit 100");
+    let failed = sandbox.run(&["outdated", "--refresh"]).exits(1);
+    assert_contains(
+        &failed.stdout,
+        "its refresh failed: exit code 100: no route",
+    );
+    assert_eq!(ran(&sandbox), "refresh refresh refresh");
+}

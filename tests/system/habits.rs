@@ -213,3 +213,25 @@ fn the_watcher_overrules_a_guess_and_can_be_turned_off() {
         terminal.exits(0);
     }
 }
+
+#[test]
+#[ignore = "needs root and sudo"]
+fn one_password_serves_the_refreshes_of_a_review_and_the_upgrades_after_it() {
+    for refresh in ["refresh = '$PU_SUDO touch refreshed'", ""] {
+        let machine = Machine::new(
+            &format!("{ONE}\n{refresh}\noutdated = 'echo x 1.0 -\\> 1.1'"),
+            "",
+            "",
+        );
+        for key in ["q", "\r"] {
+            let mut terminal = machine.terminal("--review");
+            terminal.answer(PROMPT, PASSWORD);
+            terminal.wait_for("x 1.0 -> 1.1");
+            assert_eq!(machine.sandbox.exists("refreshed"), !refresh.is_empty());
+            terminal.send(key);
+            terminal.exits(0);
+            assert_eq!(machine.sandbox.exists("got"), key == "\r");
+            assert_eq!(machine.processes(), []);
+        }
+    }
+}

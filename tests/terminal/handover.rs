@@ -198,7 +198,7 @@ fn confirmations_come_first_and_hold_up_nothing_else() {
     sandbox.write("end", "");
     terminal.exits(0);
     assert!(sandbox.exists("wanted") && !sandbox.exists("wrong"));
-    assert_contains(&terminal.history(), "skipped: declined");
+    assert_contains(&terminal.history(), "skipped             declined");
 
     let mut terminal = sandbox.terminal(&["unwanted"]);
     terminal.wait_for_prompt("[y/N]");

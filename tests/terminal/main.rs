@@ -9,6 +9,7 @@ mod holding;
 mod leaving;
 mod live;
 mod noticing;
+mod review;
 mod stalled;
 mod typing;
 

@@ -3,6 +3,7 @@
 
 use std::time::Duration;
 
+use super::lot::Lot;
 use super::messages::{Contention, Effect, Ended, Sight, Stage, Time};
 use super::stopping::Cause;
 use crate::config::Update;
@@ -57,14 +58,6 @@ struct Try {
     /// Its repair failed, so that only a success shows that none is needed.
     is_unmended: bool,
     may_retry: bool,
-}
-
-/// What is settled of an update before the run.
-#[derive(Clone, Copy)]
-pub struct Lot {
-    pub has_conditions: bool,
-    pub needs_repair: bool,
-    pub cleans: bool,
 }
 
 /// What an update is doing, for the view.
@@ -141,6 +134,10 @@ impl<'a> Life<'a> {
 
     /// It has root, or needs none.
     pub fn claim(&mut self, now: Time, out: &mut Vec<Effect>) -> Next {
+        if !self.lot.upgrades && !self.lot.refreshes {
+            // It is in this plan only to have the password asked for.
+            return self.end_as(State::Skipped, "nothing to refresh");
+        }
         if !self.update.root && self.update.locks.is_empty() {
             return self.claimed(Ok(()), now, out);
         }
@@ -168,7 +165,7 @@ impl<'a> Life<'a> {
                 );
                 Next::Pause
             }
-            Ok(()) if self.versions.is_none() && self.update.versions.is_some() => {
+            Ok(()) if self.versions.is_none() && self.lot.lists_versions => {
                 self.list_versions(Phase::ListingBefore, now, out)
             }
             Ok(()) => Next::BeginTry,
@@ -205,7 +202,7 @@ impl<'a> Life<'a> {
             node: self.node,
             attempt: self.outcome.attempts,
         });
-        let stage = match self.lot.needs_repair && !self.update.repair.is_empty() {
+        let stage = match self.lot.needs_repair {
             true => Stage::RepairFirst,
             false => self.first_stage(),
         };
@@ -309,7 +306,7 @@ impl<'a> Life<'a> {
         self.outcome.repaired |= is_repair;
         let key = if is_repair { "repair" } else { "cleanup" };
         match (stage, trouble) {
-            (Stage::RepairFirst, Some(_)) if cause.is_some() => {
+            (Stage::RepairFirst | Stage::Sparing, Some(_)) if cause.is_some() => {
                 self.judge(ended, cause.as_ref(), None)
             }
             (Stage::Refresh | Stage::Command, trouble) => {
@@ -329,7 +326,8 @@ impl<'a> Life<'a> {
                 return self.run(Stage::RepairAfter, out);
             }
             Stage::RepairFirst if cause.is_none() => self.first_stage(),
-            Stage::Refresh if is_ok => Stage::Command,
+            Stage::Refresh if is_ok && self.lot.upgrades => self.stage_after_refresh(),
+            Stage::Sparing if cause.is_none() => Stage::Command,
             Stage::Command if is_ok && self.lot.cleans && !is_interrupted => Stage::Cleanup,
             _ => return Next::EndTry,
         };
@@ -492,10 +490,19 @@ impl<'a> Life<'a> {
     }
 
     fn first_stage(&self) -> Stage {
-        if self.update.refresh.is_empty() {
-            Stage::Command
-        } else {
+        let is_retry = self.outcome.attempts > 1 && !self.update.refresh.is_empty();
+        if self.lot.refreshes || is_retry {
             Stage::Refresh
+        } else {
+            self.stage_after_refresh()
+        }
+    }
+
+    fn stage_after_refresh(&self) -> Stage {
+        if self.lot.may_spare {
+            Stage::Sparing
+        } else {
+            Stage::Command
         }
     }
 
@@ -536,7 +543,7 @@ impl<'a> Life<'a> {
 
     /// The update keeps its locks meanwhile, since the hook may be repairing what they guard.
     fn run_failure_hook(&mut self, now: Time, out: &mut Vec<Effect>) -> Next {
-        if !self.has_failed() || self.update.on_failure.is_none() {
+        if !self.has_failed() || self.update.on_failure.is_none() || !self.lot.upgrades {
             return Next::End;
         }
         self.enter(Phase::Hook, now);

@@ -40,6 +40,8 @@ pub enum Event {
     Claimed(NodeId, Result<(), Contention>),
     Listed(NodeId, Result<String, String>),
     HookEnded(NodeId),
+    /// [`Stage::Sparing`] has ended, and these need not wait for that update.
+    Spared(NodeId, Vec<NodeId>),
     /// The last step of a stage has ended, or one has failed.
     Exited(NodeId, Ended),
     /// After [`Effect::AwaitGroup`].
@@ -132,6 +134,8 @@ pub enum Stage {
     /// Of what an earlier try left.
     RepairFirst,
     Refresh,
+    /// Only a probe: which runtimes the command will leave alone.
+    Sparing,
     Command,
     Cleanup,
     /// Of what this try left, when nobody could answer it.
@@ -141,7 +145,7 @@ pub enum Stage {
 impl Stage {
     /// It may change what is installed.
     pub fn is_transaction(self) -> bool {
-        self != Self::Refresh
+        !matches!(self, Self::Refresh | Self::Sparing)
     }
 }
 
@@ -159,6 +163,16 @@ pub struct Ended {
     /// The line that matched `fail_on`.
     pub failure: Option<String>,
     pub refusal: Refusal,
+}
+
+impl Ended {
+    pub fn so(exit: Exit) -> Self {
+        Self {
+            exit,
+            failure: None,
+            refusal: Refusal::No,
+        }
+    }
 }
 
 /// How a running program looks.

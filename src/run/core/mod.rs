@@ -3,6 +3,7 @@
 
 mod attention;
 mod life;
+mod lot;
 mod messages;
 mod overview;
 mod privilege;
@@ -13,5 +14,5 @@ mod stopping;
 mod turn;
 
 pub use messages::{Contention, Effect, Ended, Event, Feel, Sight, Stage, SudoCall, SudoEnded};
-pub use privilege::SudoFacts;
+pub use privilege::{Access, SudoFacts};
 pub use router::{Core, Setting};

@@ -140,7 +140,7 @@ impl<'a> Snapshot<'_, 'a> {
                 let what = match stage {
                     Stage::RepairFirst | Stage::RepairAfter => "repairing: ",
                     Stage::Cleanup => "cleaning up: ",
-                    Stage::Refresh | Stage::Command => "",
+                    Stage::Refresh | Stage::Sparing | Stage::Command => "",
                 };
                 return self.program(who, time, silent, what.to_owned() + &line_of(who));
             }

@@ -35,7 +35,9 @@ pub enum Admission {
     Later,
 }
 
-enum Access {
+#[derive(Clone, Default)]
+pub enum Access {
+    #[default]
     Unknown,
     Calling {
         call: SudoCall,
@@ -44,7 +46,7 @@ enum Access {
     },
     Granted,
     /// Only to updates that run what sudo allows with no password.
-    Limited,
+    Limited(Rights),
     Refused(String),
 }
 
@@ -66,16 +68,21 @@ impl<'a> Privilege<'a> {
         has_terminal: bool,
         asks_up_front: bool,
         updates: Vec<&'a Update>,
+        access: Access,
     ) -> Self {
         Self {
             sudo,
             has_terminal,
             asks_up_front,
             updates,
-            access: Access::Unknown,
+            access,
             rights: Rights::default(),
             waiting: Vec::new(),
         }
+    }
+
+    pub fn access(&self) -> Access {
+        self.access.clone()
     }
 
     pub fn is_unknown(&self) -> bool {
@@ -124,8 +131,10 @@ impl<'a> Privilege<'a> {
         }
         match &self.access {
             Access::Granted => Admission::Granted,
-            Access::Limited if self.is_exempt(update) => Admission::Granted,
-            Access::Limited => Admission::Refused(format!("needs root: {}", self.wants_terminal())),
+            Access::Limited(rights) if is_exempt(rights, update) => Admission::Granted,
+            Access::Limited(_) => {
+                Admission::Refused(format!("needs root: {}", self.wants_terminal()))
+            }
             Access::Refused(reason) => Admission::Refused(reason.clone()),
             _ if self.slow_since(now).is_some() => Admission::Later,
             _ => Admission::Soon,
@@ -176,14 +185,20 @@ impl<'a> Privilege<'a> {
         if call == SudoCall::List {
             self.rights = ended.rights;
         }
-        let all_exempt = || self.updates.iter().all(|update| self.is_exempt(update));
+        let all_exempt = || {
+            self.updates
+                .iter()
+                .all(|update| is_exempt(&self.rights, update))
+        };
         match (call, &ended.exit) {
             (SudoCall::Try, _) if is_ok => self.access = Access::Granted,
             _ if is_ok && (has_asked || call == SudoCall::Validate) => {
                 self.grant(true, has_asked, out)
             }
             _ if is_ok && self.rights.needs_no_password() => self.grant(false, false, out),
-            _ if is_ok && !self.has_terminal && all_exempt() => self.access = Access::Limited,
+            _ if is_ok && !self.has_terminal && all_exempt() => {
+                self.access = Access::Limited(self.rights.clone())
+            }
             _ if is_ok => self.call(SudoCall::Validate, now, out),
             (_, Exit::Error(reason)) => self.refuse(reason),
             // A stand-in for sudo may know no `-l`.
@@ -196,7 +211,7 @@ impl<'a> Privilege<'a> {
                     .as_deref()
                     .unwrap_or("no password was given"),
             ),
-            (SudoCall::Validate, _) => self.access = Access::Limited,
+            (SudoCall::Validate, _) => self.access = Access::Limited(self.rights.clone()),
             _ => self.refuse(&self.wants_terminal()),
         }
     }
@@ -225,12 +240,6 @@ impl<'a> Privilege<'a> {
         });
     }
 
-    fn is_exempt(&self, update: &Update) -> bool {
-        self.rights
-            .programs_without_password()
-            .any(|program| mentions(update, program))
-    }
-
     fn name(&self) -> &str {
         self.sudo.as_ref().map_or("sudo", |sudo| &sudo.name)
     }
@@ -238,6 +247,12 @@ impl<'a> Privilege<'a> {
     fn wants_terminal(&self) -> String {
         format!("{} wants a password, and there is no terminal", self.name())
     }
+}
+
+fn is_exempt(rights: &Rights, update: &Update) -> bool {
+    rights
+        .programs_without_password()
+        .any(|program| mentions(update, program))
 }
 
 fn mentions(update: &Update, name: &str) -> bool {

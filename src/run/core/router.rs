@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use super::attention::{Act, Attention, Manner};
-use super::life::{Life, Lot, Next};
-use super::messages::{Effect, Ended, Event, Sight, Time};
+use super::life::{Life, Next};
+use super::lot::Lot;
+use super::messages::{Effect, Ended, Event, Sight, Stage, Time};
 use super::overview::Snapshot;
-use super::privilege::{Admission, Privilege, SudoFacts};
+use super::privilege::{Access, Admission, Privilege, SudoFacts};
 use super::stopping::{Cause, Due, Level, Stopping};
 use crate::config::Input;
 use crate::graph::NodeId;
@@ -27,6 +28,8 @@ pub struct Setting {
     pub is_live: bool,
     /// `None` when we are root.
     pub sudo: Option<SudoFacts>,
+    /// What an earlier plan of this run has found out.
+    pub access: Access,
     /// Root updates that require a program which is not there now.
     pub lacking: BTreeSet<NodeId>,
 }
@@ -63,7 +66,13 @@ impl<'a> Core<'a> {
             scheduler: Scheduler::new(&plan.graph, &plan.ranking.order, setting.threads),
             lives: BTreeMap::new(),
             attention: Attention::new(has_terminal, setting.is_live),
-            privilege: Privilege::new(setting.sudo, has_terminal, asks_up_front, root_updates),
+            privilege: Privilege::new(
+                setting.sudo,
+                has_terminal,
+                asks_up_front,
+                root_updates,
+                setting.access,
+            ),
             stopping: Stopping::default(),
             states: vec![None; plan.updates.len()],
             ended: 0,
@@ -134,6 +143,7 @@ impl<'a> Core<'a> {
                 self.advance(node, |life, out| life.listed(listing, now, out))
             }
             Event::HookEnded(node) => self.supply(node, Next::End),
+            Event::Spared(node, waiters) => self.on_spared(node, waiters),
             Event::Exited(node, ended) => self.on_exit(node, ended),
             Event::GroupGone(node) => self.end_stage(node),
             Event::SudoExited(ended) => {
@@ -145,6 +155,10 @@ impl<'a> Core<'a> {
 
     pub fn is_over(&self) -> bool {
         self.ended == self.states.len()
+    }
+
+    pub fn access(&self) -> Access {
+        self.privilege.access()
     }
 
     /// The signal that interrupted the run.
@@ -171,12 +185,8 @@ impl<'a> Core<'a> {
         let (plan, now) = (self.plan, self.now);
         while let Some(node) = self.scheduler.start_next() {
             let update = plan.updates[node];
-            let lot = Lot {
-                has_conditions: plan.has_conditions(node),
-                needs_repair: plan.needs_repair[node],
-                cleans: plan.config.settings.cleanup && !update.cleanup.is_empty(),
-            };
-            (self.lives.entry(node)).or_insert_with(|| Life::new(node, update, lot, now));
+            (self.lives.entry(node))
+                .or_insert_with(|| Life::new(node, update, Lot::of(plan, node), now));
             let follows = self.made_room.map(|other| plan.updates[other].id.as_str());
             self.advance(node, |life, out| life.take_turn(follows, now, out));
         }
@@ -297,6 +307,17 @@ impl<'a> Core<'a> {
         }
     }
 
+    fn on_spared(&mut self, node: NodeId, waiters: Vec<NodeId>) {
+        if self.lives.get(&node).and_then(Life::stage) != Some(Stage::Sparing) {
+            return;
+        }
+        for waiter in waiters {
+            self.scheduler.spare(waiter, node);
+        }
+        self.made_room = Some(node);
+        self.on_exit(node, Ended::so(Exit::Code(0)));
+    }
+
     fn on_exit(&mut self, node: NodeId, ended: Ended) {
         let Some(life) = self
             .lives
@@ -345,11 +366,7 @@ impl<'a> Core<'a> {
     fn give_up(&mut self, node: NodeId) {
         self.out.push(Effect::NameSurvivors(node));
         if let Some(life) = self.lives.get_mut(&node) {
-            life.linger(Ended {
-                exit: Exit::Error("killed".to_owned()),
-                failure: None,
-                refusal: Refusal::No,
-            });
+            life.linger(Ended::so(Exit::Error("killed".to_owned())));
         }
         self.end_stage(node);
     }
@@ -590,7 +607,8 @@ impl<'a> Core<'a> {
         }
         self.root_updates_left -= 1;
         // The ticket goes when the last root update ends, not when the run does.
-        if self.root_updates_left == 0 {
+        let is_kept = self.plan.options.only_refreshes && !self.privilege.is_calling();
+        if self.root_updates_left == 0 && !is_kept {
             self.attention.withdraw_password(self.now, &mut self.out);
             self.privilege.refuse("no root update is left");
             self.out.extend([Effect::EndSudo, Effect::DismissRoot]);

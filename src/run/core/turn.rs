@@ -164,7 +164,7 @@ impl Turn {
         let Some(trial) = self.trial else {
             return true;
         };
-        let is_busy = self.has_listened && feel.is_listening == Some(false);
+        let is_busy = self.has_listened && feel.is_listening != Some(true);
         if !trial.has_settled(feel, now) || is_busy || has_left(feel) {
             return false;
         }

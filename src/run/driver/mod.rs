@@ -2,11 +2,13 @@
 
 mod chores;
 mod event_loop;
+mod hands;
 mod locks;
 mod programs;
 mod root_link;
+mod runner;
 mod screen;
 mod session;
 
 pub use chores::Chores;
-pub use event_loop::{Finished, run};
+pub use runner::{Finished, Runner};

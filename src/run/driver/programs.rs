@@ -6,8 +6,6 @@ use std::os::fd::AsFd;
 use std::rc::Rc;
 use std::time::Instant;
 
-use tokio::sync::mpsc::Sender;
-
 use super::chores::Remarks;
 use super::root_link::{RootLink, pam_messages, sudo_steps};
 use super::screen::Screen;
@@ -60,13 +58,12 @@ pub struct Programs<'a> {
     pub recorder: &'a mut dyn Recorder,
     /// `None` with no terminal, or once it has closed.
     pub screen: Option<Screen>,
-    pub root: RootLink<Message>,
+    pub root: &'a mut RootLink<Message>,
     pub sessions: BTreeMap<Who, Session>,
     traces: HashMap<NodeId, Traces>,
     /// Those whose process group the core waits for.
     awaited: BTreeSet<NodeId>,
-    pub warnings: WarningsFolder,
-    sender: Sender<Message>,
+    warnings: &'a mut WarningsFolder,
 }
 
 impl<'a> Programs<'a> {
@@ -75,7 +72,8 @@ impl<'a> Programs<'a> {
         frontend: &'a mut dyn Frontend,
         recorder: &'a mut dyn Recorder,
         screen: Option<Screen>,
-        sender: Sender<Message>,
+        root: &'a mut RootLink<Message>,
+        warnings: &'a mut WarningsFolder,
     ) -> Self {
         Self {
             plan,
@@ -83,12 +81,11 @@ impl<'a> Programs<'a> {
             frontend,
             recorder,
             screen,
-            root: RootLink::new(sender.clone(), Message::Root),
+            root,
             sessions: BTreeMap::new(),
             traces: HashMap::new(),
             awaited: BTreeSet::new(),
-            warnings: WarningsFolder::create(),
-            sender,
+            warnings,
         }
     }
 
@@ -125,6 +122,7 @@ impl<'a> Programs<'a> {
             Stage::RepairFirst | Stage::RepairAfter => self.commands.repair(update),
             Stage::Refresh => self.commands.refresh(update),
             Stage::Command => self.commands.steps(update),
+            Stage::Sparing => Vec::new(),
             Stage::Cleanup => self.commands.cleanup(update),
         };
         let count = commands.len();
@@ -423,7 +421,7 @@ impl<'a> Programs<'a> {
         self.sessions
             .entry(who)
             .and_modify(|session| session.group = Some(child.group));
-        tokio::spawn(child.follow(self.sender.clone(), move |report| {
+        tokio::spawn(child.follow(self.root.sender(), move |report| {
             Message::Process(who, report)
         }));
         Ok(())

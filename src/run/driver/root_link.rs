@@ -41,6 +41,10 @@ impl<M: Send + 'static> RootLink<M> {
         }
     }
 
+    pub fn sender(&self) -> Sender<M> {
+        self.sender.clone()
+    }
+
     pub fn hold(&mut self, file: BorrowedFd) {
         self.held.extend(file.try_clone_to_owned());
     }

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::controls::Controls;
+use super::ended::Ended;
 use crate::run::{Activity, Overview, Row};
 use crate::terminal::Size;
 use crate::text;
@@ -55,7 +56,13 @@ impl Line {
 }
 
 /// Never empty, and never as tall as a window of more than one row.
-pub fn draw(overview: &Overview, controls: &Controls, lines: Lines, size: Size) -> Vec<String> {
+pub fn draw(
+    overview: &Overview,
+    controls: &Controls,
+    ended: &Ended,
+    lines: Lines,
+    size: Size,
+) -> Vec<String> {
     let look = lines.look;
     let line = || Line::new(look, size);
     let height = usize::from(size.rows).saturating_sub(1).max(1);
@@ -86,7 +93,7 @@ pub fn draw(overview: &Overview, controls: &Controls, lines: Lines, size: Size) 
     }
     footer.drain(..footer.len().saturating_sub(height));
 
-    // In a tall window, some finished updates stay in sight above the view.
+    // In a tall window, some of what was there before stays in sight above the view.
     let room = (height - footer.len()).min((height * 3 / 4).max(16));
     let total = overview.rows.len() + overview.unlisted;
     let shown = if total > room && room > 1 {
@@ -105,10 +112,30 @@ pub fn draw(overview: &Overview, controls: &Controls, lines: Lines, size: Size) 
     if total > shown && room > 1 {
         frame.push(line().add(Tone::Faint, &format!("    and {} more", total - shown)));
     }
-    frame
-        .into_iter()
-        .chain(footer)
-        .map(|line| line.text)
+    let mut colorless = look;
+    colorless.color = false;
+    let ended = ended
+        .latest(room.saturating_sub(frame.len()))
+        .map(|outcome| {
+            let bare = Lines {
+                look: colorless,
+                ..lines
+            };
+            let is_plain = outcome.state.is_ok() && outcome.warnings.is_empty();
+            let tone = if is_plain {
+                Tone::Faint
+            } else if outcome.state.is_ok() {
+                Tone::Caution
+            } else {
+                outcome.state.into()
+            };
+            line()
+                .add(Tone::Plain, "  ")
+                .add(tone, bare.ended(outcome).trim_end())
+                .text
+        });
+    ended
+        .chain(frame.into_iter().chain(footer).map(|line| line.text))
         .collect()
 }
 

@@ -1,9 +1,10 @@
-//! The live view: a few lines at the bottom of the terminal, above which finished updates scroll.
+//! The live view: a few lines at the bottom of the terminal, above which notices scroll.
 //!
 //! Between frames the cursor rests at the view's first line. However a resize then rewraps the
 //! lines below it, erasing from there down removes them all.
 
 mod controls;
+mod ended;
 mod frame;
 
 use std::fmt::Write;
@@ -13,6 +14,7 @@ use super::{Lines, Sink};
 use crate::run::{Event, Frontend, Occasion, Overview, Request};
 use crate::terminal::Size;
 use controls::Controls;
+use ended::Ended;
 
 const FRAME: Duration = Duration::from_millis(120);
 /// Another question often follows an answer, and the view should not flash in between.
@@ -23,6 +25,7 @@ pub struct Live<'a> {
     out: &'a mut Sink,
     lines: Lines,
     controls: Controls,
+    ended: Ended,
     /// Lines that go above the view with the next frame.
     finished: String,
     /// The frame on the screen, and the size that it was made for.
@@ -40,6 +43,7 @@ impl<'a> Live<'a> {
             out,
             lines,
             controls: Controls::default(),
+            ended: Ended::default(),
             finished: String::new(),
             drawn: None,
             hides_cursor: false,
@@ -61,7 +65,7 @@ impl Frontend for Live<'_> {
         self.finished += &match event {
             Event::Started { .. } | Event::Output { .. } | Event::Waiting { .. } => return,
             Event::Retrying(retry) => self.lines.retrying(retry),
-            Event::Ended(outcome) => self.lines.ended(outcome),
+            Event::Ended(outcome) => return self.ended.add(outcome),
             Event::Notice(text) | Event::Stopping(text) => self.lines.notice(text),
             Event::Warning(text) => self.lines.look.warning(text),
         };
@@ -124,7 +128,7 @@ impl Frontend for Live<'_> {
         self.next_frame = Some(now + FRAME);
         let size = self.out.size();
         self.controls.follow(overview);
-        let frame = frame::draw(overview, &self.controls, self.lines, size);
+        let frame = frame::draw(overview, &self.controls, &self.ended, self.lines, size);
         let finished = self.take_finished();
         let is_reusable = |(lines, drawn_for): &(Vec<String>, Size)| {
             *drawn_for == size && finished.is_empty() && lines.len() >= frame.len()

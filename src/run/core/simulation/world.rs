@@ -49,6 +49,7 @@ pub fn play(plan: &Plan, seed: u64, is_shown: bool) -> Tally {
         threads: plan.config.settings.threads,
         is_live: plan.options.stdin == Stdin::Terminal && !dice.one_in(4),
         sudo: Some(sudo).filter(|_| !dice.one_in(4)),
+        access: Default::default(),
         lacking: Default::default(),
     };
     let (core, effects) = Core::begin(plan, setting);
@@ -320,6 +321,7 @@ impl World<'_> {
             Effect::RunFailureHook(node) => self.soon(Event::HookEnded(node)),
             Effect::AwaitGroup(node) if !self.dice.one_in(20) => self.soon(Event::GroupGone(node)),
             Effect::BeginTry { node, .. } => self.rules.began(node, now),
+            Effect::Run(node, Stage::Sparing) => self.soon(Event::Spared(node, Vec::new())),
             Effect::Run(node, stage) => {
                 self.rules.started(node, stage);
                 self.start(Who::Update(node), stage);
