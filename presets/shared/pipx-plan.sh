@@ -1,6 +1,9 @@
 # shellcheck shell=sh disable=SC2034,SC2154
 #include each-of
-#include is-newer
+#include keeps-cooldown
+#include cutoff
+# Not --cooldown, which pipx records with each program.
+[ -z "$cutoff" ] || export PIP_UPLOADED_PRIOR_TO="$cutoff" UV_EXCLUDE_NEWER="$cutoff"
 # A line for each package from an index: environment, name, version, pinned, backend, pip's index options.
 # pipx exits 1 if one environment is broken, and still lists the others.
 packages=$(pipx list --json | python3 -c '
@@ -19,6 +22,7 @@ latest() {
     out=$(pipx runpip "$venv" list --outdated --no-cache $options) &&
       printf '%s\n' "$out" | awk -v name="$name" 'BEGIN { name = tolower(name); gsub(/[_.]/, "-", name) } $1 == name { print $3 }'
   else
+    keeps_cooldown pip 26.0 pipx runpip "$venv" --version
     out=$(pipx runpip "$venv" index versions --retries 1 "$name" $options) &&
       printf '%s\n' "$out" | sed -n '1s/.*(\(.*\))$/\1/p'
   fi

@@ -1,5 +1,7 @@
 # shellcheck shell=sh disable=SC2034,SC2154
 #include each-of
+#include cutoff
+[ -z "$cutoff" ] || export UV_EXCLUDE_NEWER="$cutoff"
 programs=$(pipxu list) || exit
 names=$(printf '%s\n' "$programs" | cut -d : -f 1)
 check() {

@@ -1,5 +1,7 @@
 # shellcheck shell=sh
-#include warn
+#include keeps-cooldown
+# uv records this with each program that it upgrades. A date would hold the program there for good.
+if keeps_cooldown uv 0.11.4 uv --version; then export UV_EXCLUDE_NEWER="$PU_COOLDOWN seconds"; fi
 # Prints the upgrades to make, and warns of what is left.
 plan() {
   out=$(uv tool list --outdated --show-version-specifiers --no-cache --color never) || return
