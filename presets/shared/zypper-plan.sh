@@ -20,6 +20,8 @@ zypper_xml() {
     /^(to-[a-z-]*|update-list)>/ { list = $1 }
     /^(solvable|update) / && /(type|kind)="package"/ { print list, value("name"), value("edition-old"), value("edition") }'
 }
+# A dry run needs no root once --root is given.
+zypper_plan() { zypper_xml --root /. $verb --dry-run --auto-agree-with-licenses; }
 # warn_of_the_rest PLAN: of newer versions that are not in it.
 warn_of_the_rest() {
   rest=$({ printf '%s\n' "$1"; zypper_xml list-updates --all; } | awk '/^to-/ { planned[$2] } /^update/ && !($2 in planned) { printf " %s", $2 }')
