@@ -8,6 +8,7 @@ mod os;
 mod output;
 mod process;
 mod question;
+mod remote;
 mod root;
 mod run;
 mod schedule;
@@ -18,7 +19,8 @@ mod ui;
 
 fn main() -> std::process::ExitCode {
     let args: Vec<_> = std::env::args_os().collect();
-    let code = root::play(&args).unwrap_or_else(|| cli::main(args));
+    let code = root::play(&args).or_else(|| remote::play(&args));
+    let code = code.unwrap_or_else(|| cli::main(args));
     os::outlet::finish();
     code.into()
 }

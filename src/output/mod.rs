@@ -14,6 +14,8 @@ mod tokens;
 mod transcript;
 
 pub use mirror::{Gate, Mirror};
+pub use modes::Modes;
+pub use tokens::{Csi, Token, Tokenizer};
 pub use transcript::Transcript;
 
 /// `bytes` as a log would hold them.
