@@ -144,6 +144,9 @@ pub struct Flags {
     /// Leave out an update or a group
     #[arg(short, long, global = true, help_heading = SELECTING, value_name = "NAME", value_hint = ValueHint::Other)]
     pub ignore: Vec<String>,
+    /// Run on these machines over ssh, and not on this one
+    #[arg(long, global = true, help_heading = SELECTING, value_name = "H", value_delimiter = ',', value_hint = ValueHint::Hostname)]
+    pub host: Vec<String>,
     /// Do not select dependencies
     #[arg(long, global = true, help_heading = SELECTING)]
     pub no_deps: bool,

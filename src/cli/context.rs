@@ -1,9 +1,10 @@
 //! What every command that reads the config starts from.
 
 use super::args::{Cli, Flags};
-use super::{Error, Exit};
+use super::{Error, Exit, far};
 use crate::config::{self, Config, Location};
-use crate::graph::Selection;
+use crate::desktop::reboot;
+use crate::graph::{Selection, Selector};
 use crate::run::{Options, Plan};
 use crate::store::{Memory, Store};
 use crate::terminal::console::Stdin;
@@ -26,10 +27,14 @@ impl<'a> Context<'a> {
         ids: &'a [String],
         location: Option<Location>,
     ) -> Result<Self, Error> {
+        let hosts = far::names(flags)?;
         let config::Loaded {
             mut config,
             warnings,
-        } = config::load(location.as_ref())?;
+        } = match flags.host[..] {
+            [] => config::load(location.as_ref())?,
+            _ => config::for_hosts(&hosts, &far::selection(flags, ids), location.as_ref())?,
+        };
         tracing::info!(file = ?config.path, updates = config.updates.len(), "read the config");
         if warnings.len() > 0 && !flags.quiet {
             let mut err = Sink::new(Stream::Stderr, flags.color);
@@ -53,7 +58,11 @@ impl<'a> Context<'a> {
                 update.yes = update.yes.filter(|yes| !yes);
             }
         }
-        let store = Store::new(config.path.as_deref());
+        let store = match hosts.all() {
+            [] => Store::new(config.path.as_deref()),
+            names => Store::for_hosts(names),
+        };
+        far::pass_flags(flags, &mut config.updates, &store);
         Ok(Self {
             flags,
             ids,
@@ -62,6 +71,16 @@ impl<'a> Context<'a> {
             warning_count: warnings.len(),
             store,
         })
+    }
+
+    /// The detected presets are the config.
+    pub fn is_detected(&self) -> bool {
+        self.location.is_none() && self.flags.host.is_empty()
+    }
+
+    /// Why this machine needs a reboot, if it does and the run is about it.
+    pub fn reboot(&self) -> Option<String> {
+        self.flags.host.is_empty().then(reboot::needed)?
     }
 
     pub fn stderr(&self) -> Sink {
@@ -79,6 +98,15 @@ impl<'a> Context<'a> {
 
     pub fn select(&self, memory: &Memory) -> Result<Selection, Error> {
         let flags = self.flags;
+        if !flags.host.is_empty() {
+            let all = Selector {
+                ids: &[],
+                groups: &[],
+                ignore: &[],
+                with_dependencies: false,
+            };
+            return Ok(all.select_in(&self.config)?);
+        }
         let mut selection =
             flags
                 .selector(self.ids)
@@ -140,7 +168,8 @@ impl<'a> Context<'a> {
             .ignore
             .iter()
             .flat_map(|name| option("-i", "--ignore", name));
-        let selection = Vec::from_iter(groups.chain(ignored));
+        let hosts = (flags.host.iter()).flat_map(|host| option("--host", "--host", host));
+        let selection = Vec::from_iter(hosts.chain(groups).chain(ignored));
         let mut words = vec!["parallel-updater"];
         words.extend(
             self.ids
@@ -200,6 +229,7 @@ impl<'a> Context<'a> {
     /// Where the updates come from, for a person to read.
     pub fn source(&self) -> String {
         match &self.location {
+            _ if !self.flags.host.is_empty() => "--host".to_owned(),
             Some(location) => Stream::Stdout.path(&location.path),
             None => "the detected tools".to_owned(),
         }

@@ -63,9 +63,11 @@ fn local_time(seconds: f64) -> String {
 }
 
 pub fn source(run: &Run) -> String {
-    let config = (run.config.as_ref()).map_or("the detected tools".to_owned(), |path| {
-        text::path(path.as_ref())
-    });
+    let config = match &run.config {
+        Some(path) => text::path(path.as_ref()),
+        None if run.is_of_hosts() => "--host".to_owned(),
+        None => "the detected tools".to_owned(),
+    };
     match run
         .host
         .as_ref()
@@ -168,7 +170,14 @@ fn draw(run: &Run, out: &mut Sink) {
             entry::remarks(outcome, run)
         );
         let warnings = entry::warnings(&outcome.warnings, None, look);
-        for line in [vec![row], warnings, entry::changes(outcome, None, look)].concat() {
+        for line in [
+            vec![row],
+            entry::far_troubles(outcome, None, look),
+            warnings,
+            entry::changes(outcome, None, look),
+        ]
+        .concat()
+        {
             out.line(line);
         }
     }

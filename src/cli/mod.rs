@@ -9,6 +9,7 @@ mod context;
 mod detected;
 mod display;
 mod edit;
+mod far;
 mod history;
 mod init;
 mod list;
@@ -107,7 +108,11 @@ fn dispatch(command: Command, flags: &Flags, out: &mut Sink) -> Exit {
                        heeds_file: bool,
                        out: &mut Sink,
                        action: &dyn Fn(&Context, &mut Sink) -> Exit| {
-        let context = Context::load(flags, ids, choice::locate(flags, runs_commands)?)?;
+        let context = Context::load(
+            flags,
+            ids,
+            choice::locate(flags, runs_commands && flags.host.is_empty())?,
+        )?;
         if flags
             .debug_config
             .unwrap_or(heeds_file && context.config.settings.debug_config)

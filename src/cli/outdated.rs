@@ -6,13 +6,13 @@ use serde_json::json;
 use tokio::sync::Semaphore;
 
 use super::args::Outdated;
-use super::check::check;
+use super::check::{Hosts, check};
 use super::context::Context;
 use super::survey::answers_after_refresh;
 use super::{Exit, SOMETHING_FAILED, runtime};
 use crate::config::Update;
 use crate::os::signals::Signals;
-use crate::run::{Commands, WarningsFolder};
+use crate::run::{Commands, Far, WarningsFolder};
 use crate::store::{Answer, Memory};
 use crate::terminal::console::Stdin;
 use crate::text::{self, printable};
@@ -31,7 +31,7 @@ pub fn main(context: &Context, how: &Outdated, out: &mut Sink) -> Exit {
         .map(|&index| &context.config.updates[index]);
     let (asked, mute): (Vec<&Update>, Vec<&Update>) = updates
         .filter(|update| update.unmatched.is_none() && update.elsewhere.is_none())
-        .partition(|update| update.outdated.is_some());
+        .partition(|update| update.outdated.is_some() || update.host.is_some());
 
     let answers = if how.cached {
         recall(context, &memory, &asked)
@@ -85,7 +85,7 @@ async fn ask_all(context: &Context<'_>, updates: &[&Update]) -> Vec<Answer> {
     )));
     let mut folder = WarningsFolder::create();
     let start = |update: &&Update| {
-        let (threads, answer) = (threads.clone(), check(&commands, update, &mut folder));
+        let (threads, answer) = (threads.clone(), check(&commands, update, Hosts::Ask, &mut folder));
         tokio::spawn(async move {
             let _thread = threads.acquire().await;
             answer.await
@@ -120,6 +120,7 @@ fn recall(context: &Context, memory: &Memory, updates: &[&Update]) -> Vec<Answer
 fn unchecked(update: &Update) -> Answer {
     Answer {
         id: update.id.clone(),
+        far: Far::of(update),
         ..Answer::default()
     }
 }

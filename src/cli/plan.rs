@@ -7,7 +7,8 @@ use serde_json::json;
 use super::Exit;
 use super::context::Context;
 use crate::config::{Action, Stage, Update, catalog};
-use crate::run::{Options, Plan, Source};
+use crate::remote::{Call, Errand};
+use crate::run::{Commands, Options, Plan, Source};
 use crate::schedule::{Simulation, simulate};
 use crate::terminal::console::Stdin;
 use crate::text::{self, printable, shell_word};
@@ -75,7 +76,7 @@ fn describe(context: &Context, plan: &Plan, simulation: &Simulation, out: &mut S
     }
     for planned in &simulation.planned {
         let update = plan.updates[planned.node];
-        let commands = commands(update, context.config.settings.cleanup)
+        let commands = commands(update, plan)
             .into_iter()
             .map(|line| printable(&line).into_owned());
         let conditions = conditions(update, plan.options)
@@ -174,7 +175,12 @@ fn outline(script: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-fn commands(update: &Update, cleans: bool) -> Vec<String> {
+fn commands(update: &Update, plan: &Plan) -> Vec<String> {
+    let settings = &plan.config.settings;
+    if update.host.is_some() {
+        let call = Commands::new(settings, plan.options).call(update, Errand::Run);
+        return call.iter().map(outline_call).collect();
+    }
     let quoted = |first: &str, rest: &[String]| {
         let words =
             std::iter::once(first).chain(rest.iter().chain(&update.args).map(String::as_str));
@@ -187,13 +193,25 @@ fn commands(update: &Update, cleans: bool) -> Vec<String> {
             vec![format!("{symbol}() in {}", quoted(path, argv))]
         }
     };
-    let cleanup = if cleans { &update.cleanup[..] } else { &[] };
+    let cleanup = if settings.cleanup {
+        &update.cleanup[..]
+    } else {
+        &[]
+    };
     [
         lines("refresh: ", &update.refresh, update),
         main,
         lines("cleanup: ", cleanup, update),
     ]
     .concat()
+}
+
+fn outline_call(call: &Call) -> String {
+    let mut words: Vec<&str> = call.ssh.iter().map(String::as_str).collect();
+    words.extend([&call.host, &call.program, "run", "--json"]);
+    words.extend(call.cleanup.then_some("--cleanup"));
+    words.extend(call.args.iter().map(String::as_str));
+    Vec::from_iter(words.into_iter().map(shell_word)).join(" ")
 }
 
 /// What is judged only when its turn comes, and what else shapes its run.

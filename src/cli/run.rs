@@ -6,7 +6,6 @@ use super::context::Context;
 use super::display::{frontend, lines, plain};
 use super::notices::{self, LostTools};
 use super::{Exit, SOMETHING_FAILED, detected, review, runtime};
-use crate::desktop::reboot;
 use crate::os::outlet::Outlet;
 use crate::os::signals::Signals;
 use crate::run::{
@@ -28,17 +27,17 @@ pub fn main(context: &Context, out: &mut Sink) -> Exit {
     // No lock is taken to find that nothing is due, so that a login script costs next to nothing.
     let memory = Memory::load(&context.store);
     let plan = context.plan(&options, &memory)?;
-    if context.location.is_none() && detected::offer_import(context)? {
+    if context.is_detected() && detected::offer_import(context)? {
         return Ok(0);
     }
-    if context.location.is_none() && context.config.updates.is_empty() {
+    if context.is_detected() && context.config.updates.is_empty() {
         return Err(detected::nothing_found());
     }
     if plan.has_nothing_due() {
         return nothing_due(context, &plan, memory, out);
     }
     let is_asked = options.yes || reviews;
-    if context.location.is_none() && !is_asked && !detected::ask_to_start(context, &plan)? {
+    if context.is_detected() && !is_asked && !detected::ask_to_start(context, &plan)? {
         return Ok(0);
     }
 
@@ -98,7 +97,7 @@ fn nothing_due(context: &Context, plan: &Plan, mut memory: Memory, out: &mut Sin
         let end = Some(End {
             duration: 0.0,
             signal: None,
-            reboot: reboot::needed(),
+            reboot: context.reboot(),
             warnings,
         });
         let config = context.store.config_name();
@@ -175,7 +174,7 @@ async fn execute(
         warnings,
         duration: duration.as_micros() as f64 / 1e6,
         signal,
-        reboot: reboot::needed(),
+        reboot: context.reboot(),
     };
     recorder.end(&end);
     // Or a login script with one unmet `requires` would push every real run out of the history.

@@ -5,7 +5,7 @@ use clap::error::ErrorKind;
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Command};
 
-const SELECTING: [&str; 4] = ["group", "ignore", "no_deps", "failed"];
+const SELECTING: [&str; 5] = ["host", "group", "ignore", "no_deps", "failed"];
 const EVERYWHERE: [&str; 3] = ["color", "verbose", "help"];
 
 /// `None` for a command that takes them all.
@@ -23,6 +23,7 @@ fn options_of(command: &str) -> Option<&'static [&'static str]> {
             "debug_config",
         ],
         "outdated" => &[
+            "host",
             "config_file",
             "group",
             "ignore",

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use tokio::sync::{Semaphore, oneshot};
 
-use super::check::check;
+use super::check::{Hosts, check};
 use super::context::Context;
 use super::display;
 use crate::config::Update;
@@ -84,12 +84,13 @@ pub async fn survey(
         2 * config.settings.threads.min(indexes.len()),
     )));
     let (mut relay, mut folder) = (Relay(HashMap::new()), WarningsFolder::create());
+    let hosts = if will_upgrade { Hosts::Leave } else { Hosts::RefreshAndAsk };
     let start = |update: &Update| {
         let (refreshed, refresh) = oneshot::channel();
         relay
             .0
             .extend((!update.refresh.is_empty()).then(|| (update.id.clone(), refreshed)));
-        let check = check(&commands, update, &mut folder);
+        let check = check(&commands, update, hosts, &mut folder);
         tokio::spawn(answer(update.id.clone(), refresh, check, threads.clone()))
     };
     let tasks: Vec<_> = indexes

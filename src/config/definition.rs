@@ -8,12 +8,12 @@ use toml::de::DeTable;
 use super::diagnostic::Span;
 use super::here::Here;
 use super::keys::{Keys, UpdateKeys};
-use super::model::{Action, Input, LetGo, Settings, Update};
+use super::model::{Action, Host, Input, LetGo, Settings, Update};
 use super::naming::named;
 use super::reader::Reader;
 use super::reference::{Reference, Relation};
 use super::values::{At, Kind, Many, Name, Node, Switch, environment, normalize};
-use super::{action, catalog, cooldown, preset};
+use super::{action, catalog, cooldown, hosts, preset};
 use crate::text;
 
 /// An update whose relations are still names, and whose `for_each` is not yet expanded.
@@ -22,6 +22,7 @@ pub struct Definition {
     pub span: Span,
     pub references: Vec<Reference>,
     pub for_each: Option<Vec<At<Name>>>,
+    pub hosts: Vec<Host>,
 }
 
 pub fn read(
@@ -35,6 +36,7 @@ pub fn read(
     let keys = UpdateKeys::read(reader, table, |reader, key, span, node| {
         unknown_key(reader, id, key, span, node)
     });
+    hosts::check_keys(reader, table);
     let has_room = reader.has_room();
     // A misspelt one has its own error.
     let names_action = |key: &str| {
@@ -44,10 +46,13 @@ pub fn read(
             .copied()
             .find(|name| *name == key)
             .or_else(|| has_room.then(|| nearest_key(&key))?);
-        matches!(meant, Some("exe" | "command" | "library" | "preset"))
+        matches!(
+            meant,
+            Some("exe" | "command" | "library" | "preset" | "hosts")
+        )
     };
     if !table.keys().any(|key| names_action(key.get_ref())) {
-        let help = "add one of `exe`, `command`, `library` and `preset`";
+        let help = "add one of `exe`, `command`, `library`, `preset` and `hosts`";
         reader
             .error(span.clone(), format!("update `{id}` has nothing to run"))
             .help(help);
@@ -126,7 +131,11 @@ fn unknown_key(reader: &mut Reader, id: &str, key: &str, span: Span, node: &Node
             r#"an id with a dot needs quotes: [update."{id}.{key}"]"#
         ));
     }
-    finding.suggest(near);
+    if key == "host" {
+        finding.help("`hosts` runs it on other machines; `hostname` limits it to some");
+    } else {
+        finding.suggest(near);
+    }
 }
 
 fn build(
@@ -154,7 +163,8 @@ fn build(
     let base = preset.and_then(preset::keys).unwrap_or_default();
     let preset_groups = base.groups.as_ref().map(|groups| groups.0.clone());
     let mut keys = preset::merge(keys, base, &mut references);
-    let action = action::take(reader, &mut keys);
+    let (action, hosts) = hosts::take(reader, &mut keys, settings)
+        .unwrap_or_else(|| (action::take(reader, &mut keys), Vec::new()));
     if let (Some(args), Action::Steps(steps)) = (&keys.args, &action) {
         action::check_place_for(reader, args, steps, preset.filter(|_| !has_own_command));
     }
@@ -306,6 +316,7 @@ fn build(
         span,
         references,
         for_each,
+        hosts,
     }
 }
 

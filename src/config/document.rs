@@ -9,8 +9,8 @@ use super::here::Here;
 use super::keys::{Keys, SettingKeys, UpdateKeys};
 use super::model::{MOST_UPDATES, Settings};
 use super::reader::Reader;
-use super::syntax;
 use super::values::{Node, Switch, environment, normalize};
+use super::{hosts, syntax};
 use crate::text;
 
 /// `None` if the file is too broken, or too large, for its updates to be looked at.
@@ -121,6 +121,7 @@ fn settings(keys: SettingKeys, reader: &mut Reader) -> Settings {
         output_failure_logs: keys.output_failure_logs.unwrap_or(true),
         debug_config: keys.debug_config.unwrap_or(false),
         sudo: keys.sudo.map(|sudo| reader.program(sudo.0.trim())),
+        ssh: hosts::client(reader, keys.ssh).unwrap_or_else(|| vec!["ssh".to_owned()]),
         keep_alive: match keys.keep_alive {
             None | Some(Switch::On) => Some(Duration::from_secs(60)),
             Some(Switch::Set(period)) => Some(period.0),

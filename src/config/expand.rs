@@ -1,10 +1,11 @@
-//! `for_each`: one definition becomes an update per item.
+//! `for_each` and `hosts`: one definition becomes an update per item.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use super::diagnostic::Span;
 use super::files::{Effort, Files, WILDCARDS};
-use super::model::{MOST_UPDATES, Unmatched, Update};
+use super::model::{Host, MOST_UPDATES, Unmatched, Update};
 use super::reader::Reader;
 use super::values::{At, Name};
 use crate::text;
@@ -68,6 +69,25 @@ pub fn expand(
         ..template.clone()
     };
     items.into_iter().map(member).collect()
+}
+
+pub fn on_hosts(
+    reader: &mut Reader,
+    template: &Update,
+    hosts: Vec<Host>,
+    span: &Span,
+) -> Vec<Update> {
+    if reader.spend(weight(template) * hosts.len(), span).is_none() {
+        return vec![template.clone()];
+    }
+    let member = |host: Host| Update {
+        id: format!("{}:{}", template.id, host.name),
+        family: Some(template.id.clone()),
+        item: Some(host.name.clone()),
+        host: Some(host),
+        ..template.clone()
+    };
+    hosts.into_iter().map(member).collect()
 }
 
 /// About the bytes of one copy. Its debug form holds all its text, whichever keys there are.

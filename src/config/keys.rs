@@ -102,6 +102,8 @@ keys! {
         debug_config: bool,
         /// The program behind $PU_SUDO. Default: the first found of sudo, doas and run0.
         sudo: Text,
+        /// The client that reaches other machines, and its options. Default: ["ssh"].
+        ssh: At<Arguments>,
         /// How often the sudo ticket is renewed; false: no asking up front, no renewing. Default: "60s".
         keep_alive: Switch<Period>,
         /// Use the sudo ticket to see whether a root update is waiting for input. Default: true.
@@ -167,6 +169,12 @@ keys! {
         symbol: At<Text>,
         /// A built-in definition; any other key overrides the preset's.
         preset: At<Text>,
+        /// Other machines, such as "node[01:20]": one update ID:host for each, which runs its own parallel-updater.
+        hosts: At<Many<At<Text>>>,
+        /// The client that reaches `hosts`, and its options.
+        ssh: At<Arguments>,
+        /// The program on `hosts`, looked up in their login PATH. Default: "parallel-updater".
+        remote_program: Text,
         /// A program that takes -c, or a list such as ["node", "-e"].
         shell: Shell,
         /// Variables for this update.
@@ -260,7 +268,7 @@ keys! {
 pub fn schema() -> Json {
     let mut properties = UpdateKeys::properties();
     properties["preset"]["enum"] = catalog::all().map(|preset| preset.name).collect();
-    let actions = ["exe", "command", "library"].map(|key| json!({ "required": [key] }));
+    let actions = ["exe", "command", "library", "hosts"].map(|key| json!({ "required": [key] }));
     let updates =
         json!({ "type": "object", "additionalProperties": { "$ref": "#/definitions/update" } });
     json!({

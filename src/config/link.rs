@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::definition::Definition;
 use super::diagnostic::Span;
-use super::expand::expand;
+use super::expand::{expand, on_hosts};
 use super::files::Effort;
 use super::model::{MOST_UPDATES, Supply, Update};
 use super::reader::Reader;
@@ -37,12 +37,14 @@ pub fn link(definitions: Vec<Definition>, reader: &mut Reader) -> Vec<Update> {
         span,
         references,
         for_each,
+        hosts,
     } in definitions
     {
         let first = updates.len();
         match for_each {
             Some(items) => updates.extend(expand(reader, &update, &items, &mut effort)),
-            None => updates.push(update),
+            None if hosts.is_empty() => updates.push(update),
+            None => updates.extend(on_hosts(reader, &update, hosts, &span)),
         }
         if updates.len() > MOST_UPDATES {
             reader.error(span, "more than the limit of 100,000 updates");
@@ -104,7 +106,7 @@ fn resolve<'a>(
             if by_name.insert(id, members).is_some() {
                 reader.error(
                     entry.span.clone(),
-                    format!("update `{id}` is defined twice, once through `for_each`"),
+                    format!("update `{id}` is defined twice, once through `for_each` or `hosts`"),
                 );
             }
         }

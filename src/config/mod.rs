@@ -13,6 +13,7 @@ mod dotenv;
 mod expand;
 mod files;
 mod here;
+mod hosts;
 mod keys;
 mod link;
 mod locate;
@@ -35,6 +36,7 @@ pub use decode::read as read_text;
 pub use diagnostic::Diagnostics;
 pub use files::{Effort, Files};
 pub use here::hostname;
+pub use hosts::Names as HostNames;
 pub use keys::schema;
 pub use locate::{
     LocateError, Location, base_folder, become_root, hidden_by, locate, trusted, user_file,
@@ -74,6 +76,23 @@ pub fn load(location: Option<&Location>) -> Result<Loaded, LoadError> {
         cause,
     })?;
     parse(text, Some(location))
+}
+
+/// A config of these hosts, which get `args`. Of the file at `location`, if there is one, only
+/// `ssh` and `threads` count: the rest is about this machine.
+pub fn for_hosts(
+    names: &HostNames,
+    args: &[String],
+    location: Option<&Location>,
+) -> Result<Loaded, LoadError> {
+    let mut loaded = parse(String::new(), None)?;
+    let settings = &mut loaded.config.settings;
+    if location.is_some() {
+        let own = load(location)?.config.settings;
+        (settings.ssh, settings.threads) = (own.ssh, own.threads);
+    }
+    loaded.config.updates = hosts::updates(names, args, settings);
+    Ok(loaded)
 }
 
 /// Checks `text`, which is the content of the file at `location`.

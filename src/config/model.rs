@@ -31,6 +31,8 @@ pub struct Settings {
     pub output_failure_logs: bool,
     pub debug_config: bool,
     pub sudo: Option<String>,
+    /// Never empty.
+    pub ssh: Vec<String>,
     /// `None`: no asking up front, and no renewing.
     pub keep_alive: Option<Duration>,
     pub watch_root: bool,
@@ -66,13 +68,15 @@ pub struct Environment {
 #[derive(Clone, Debug, Default)]
 pub struct Update {
     pub id: String,
-    /// The id of the `for_each` entry that this update came from.
+    /// The id of the `for_each` or `hosts` entry that this update came from.
     pub family: Option<String>,
     pub item: Option<String>,
     pub for_each_root: Option<String>,
     pub preset: Option<&'static str>,
     pub unmatched: Option<Unmatched>,
     pub action: Action,
+    /// Where it runs, if not here. Its `action` is then the ssh client, and `args` are for the far side.
+    pub host: Option<Host>,
     /// The `"$@"` of each step of `action`, or more arguments for its program.
     pub args: Vec<String>,
     pub refresh: Vec<String>,
@@ -156,6 +160,14 @@ impl Update {
     pub fn folded_family(&self) -> Option<&str> {
         self.for_each_root.as_ref().and(self.family.as_deref())
     }
+}
+
+#[derive(Clone, Debug)]
+pub struct Host {
+    /// As ssh takes it.
+    pub name: String,
+    /// This program, there.
+    pub program: String,
 }
 
 /// An update that upgrades programs which another one runs on.

@@ -108,6 +108,7 @@ fn settings(settings: &Settings) -> Table {
     table.set("output_success_logs", settings.output_success_logs);
     table.set("output_failure_logs", settings.output_failure_logs);
     table.text("sudo", settings.sudo.as_ref());
+    table.list("ssh", settings.ssh.clone());
     table.set("keep_alive", false);
     table.time("keep_alive", settings.keep_alive);
     table.set("watch_root", settings.watch_root);
@@ -139,6 +140,11 @@ fn update(update: &Update, config: &Config) -> Table {
     let mut table = Builder::default();
     table.text("description", update.description.as_ref());
     match &update.action {
+        Action::Program { exe, argv } if let Some(host) = &update.host => {
+            table.list("hosts", [host.name.as_str()]);
+            table.list("ssh", std::iter::once(exe).chain(argv).cloned());
+            table.set("remote_program", host.program.as_str());
+        }
         Action::Program { exe, argv } => {
             table.set("exe", exe.as_str());
             table.list("argv", argv.clone());
@@ -156,7 +162,7 @@ fn update(update: &Update, config: &Config) -> Table {
     table.list("cleanup", update.cleanup.clone());
     table.text("spares", update.spares.as_ref());
     let cooldown = update.cooldown.map(|cooldown| cooldown.time);
-    if cooldown != config.settings.cooldown {
+    if cooldown != config.settings.cooldown && update.host.is_none() {
         table.time("cooldown", Some(cooldown.unwrap_or_default()));
     }
     if update.shell != config.settings.shell {

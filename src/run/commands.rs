@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::options::Options;
 use crate::config::{Action, Environment, Input, Settings, Update};
 use crate::process::{Command, library};
+use crate::remote::{Call, Errand};
 use crate::root::Sudo;
 use crate::terminal::console::Stdin;
 
@@ -30,6 +31,9 @@ impl<'a> Commands<'a> {
 
     /// What the update runs, in order.
     pub fn steps(&self, update: &Update) -> Vec<Command> {
+        if let Some(call) = self.call(update, Errand::Run) {
+            return self.in_turn(update, std::iter::once(call.command()));
+        }
         let with_args = |mut command: Command| {
             command.args.extend(update.args.iter().map(Into::into));
             command
@@ -48,6 +52,36 @@ impl<'a> Commands<'a> {
             }
         };
         self.in_turn(update, commands.into_iter().map(with_args))
+    }
+
+    /// What is asked of its host, if it has one.
+    pub fn call(&self, update: &Update, errand: Errand) -> Option<Call> {
+        let (Some(host), Action::Program { exe, argv }) = (&update.host, &update.action) else {
+            return None;
+        };
+        let (is_run, mut args) = (matches!(errand, Errand::Run), update.args.clone());
+        if is_run && self.options.says_yes(update) {
+            add_flag(&mut args, &["--yes", "-y"]);
+        }
+        Some(Call {
+            ssh: std::iter::once(exe).chain(argv).cloned().collect(),
+            host: host.name.clone(),
+            program: host.program.clone(),
+            errand,
+            cleanup: is_run && self.settings.cleanup,
+            args,
+        })
+    }
+
+    /// The probe that tells what is pending. A host does its own refreshing.
+    pub fn outdated(&self, update: &Update, host_refreshes: bool) -> Option<Command> {
+        let Some(mut call) = self.call(update, Errand::Outdated) else {
+            return Some(self.probe(update, update.outdated.as_ref()?));
+        };
+        if host_refreshes {
+            add_flag(&mut call.args, &["--refresh"]);
+        }
+        Some(self.for_update(call.command(), update, false))
     }
 
     pub fn refresh(&self, update: &Update) -> Vec<Command> {
@@ -166,6 +200,14 @@ impl<'a> Commands<'a> {
         self.sudo
             .as_ref()
             .map_or_else(String::new, |sudo| sudo.prefix(may_prompt))
+    }
+}
+
+/// Adds the first of a flag's `spellings` for the far side, unless `args` have their own say.
+pub fn add_flag(args: &mut Vec<String>, spellings: &[&str]) {
+    let mut options = args.iter().take_while(|word| *word != "--");
+    if !options.any(|word| spellings.contains(&word.split('=').next().unwrap_or(word))) {
+        args.insert(0, spellings[0].to_owned());
     }
 }
 

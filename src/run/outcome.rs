@@ -6,6 +6,8 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::changes::Change;
+use super::far::Far;
+use super::findings::Findings;
 use crate::schedule::Ending;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -63,6 +65,8 @@ pub struct Outcome {
     /// Its `repair` ran.
     #[serde(default)]
     pub repaired: bool,
+    #[serde(flatten)]
+    pub far: Option<Far>,
     #[serde(skip)]
     pub extra: Extra,
 }
@@ -102,6 +106,7 @@ impl Outcome {
             changes_error: None,
             warnings: Vec::new(),
             repaired: false,
+            far: None,
             extra: Extra::default(),
         }
     }
@@ -119,6 +124,22 @@ impl Outcome {
         outcome
     }
 
+    /// Takes what its host said for its own, apart from the state and the reason.
+    pub fn adopt(&mut self, far: Far) {
+        let mut findings = Findings::default();
+        findings.warn(&far.warnings());
+        self.warnings.extend(findings.warnings());
+        self.changes = far.changes();
+        self.changes_error = far.said("changes_error").into_iter().next();
+        self.repaired = far.was_repaired();
+        self.far = Some(far);
+    }
+
+    /// Its host needs a reboot, or has an update that did not succeed.
+    pub fn has_far_news(&self) -> bool {
+        (self.far.as_ref()).is_some_and(|far| far.needs_reboot() || far.troubles().next().is_some())
+    }
+
     pub fn ending(&self) -> Ending {
         match self.state {
             State::Success => Ending::Met,
@@ -134,6 +155,7 @@ impl Outcome {
             && self.changes.is_empty()
             && self.changes_error.is_none()
             && self.warnings.is_empty()
+            && !self.has_far_news()
     }
 }
 

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::folder::Store;
 use super::journal::{FORMAT, ReadError, Reader, Writer};
 use super::machine;
+use crate::run::Far;
 use crate::text;
 
 /// This is also its entry in the JSON of `outdated`.
@@ -24,6 +25,8 @@ pub struct Answer {
     pub warnings: Vec<String>,
     /// When it was asked, in seconds since 1970.
     pub checked: Option<f64>,
+    #[serde(flatten)]
+    pub far: Option<Far>,
 }
 
 impl Answer {
@@ -73,7 +76,8 @@ impl Store {
             (answers, None | Some(ReadError::Damaged)) => answers,
             (_, Some(problem)) => return Err(io::Error::other(problem)),
         };
-        answers.extend(new.iter().map(|answer| (answer.id.clone(), answer.clone())));
+        let checked = new.iter().filter(|answer| answer.checked.is_some());
+        answers.extend(checked.map(|answer| (answer.id.clone(), answer.clone())));
         let path = self.answers_path();
         let draft = path.with_extension(format!("{}.new", std::process::id()));
         let mut writer = Writer::create(&draft)?;

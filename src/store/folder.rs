@@ -8,6 +8,9 @@ use std::path::{Path, PathBuf};
 
 use crate::os::Digest;
 
+/// Starts the key of a set of hosts.
+pub(super) const HOSTS: &str = "hosts-";
+
 /// The state folder, as seen from one config.
 pub struct Store {
     pub(super) root: PathBuf,
@@ -56,6 +59,16 @@ impl Store {
         };
         store.config = Some(real);
         store
+    }
+
+    /// For `--host`. Each set of hosts counts as a config, so that one run does not bar another.
+    pub fn for_hosts(names: &[String]) -> Self {
+        let mut names = names.to_vec();
+        names.sort_unstable();
+        Self {
+            key: format!("{HOSTS}{:016x}", Digest::of(names.join(",").as_bytes())),
+            ..Self::new(None)
+        }
     }
 
     /// Names the config, whatever path it was reached by.

@@ -44,6 +44,9 @@ struct Entry {
     /// Where its tool was, at its last success.
     #[serde(skip_serializing_if = "Option::is_none")]
     tool: Option<String>,
+    /// Its host told how its last run there went.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    replied: bool,
 }
 
 /// What a success is remembered with.
@@ -129,6 +132,11 @@ impl Memory {
             .map(|entry| (entry.state, text::from_seconds(now() - entry.at)))
     }
 
+    /// It went wrong with no word from its host, which may know of no failure.
+    pub fn is_unanswered(&self, id: &str) -> bool {
+        (self.entries.get(id)).is_some_and(|entry| !entry.state.is_ok() && !entry.replied)
+    }
+
     /// `time` is in seconds since 1970.
     pub fn has_succeeded_since(&self, id: &str, time: f64) -> bool {
         let success = self.entries.get(id).and_then(|entry| entry.last_success);
@@ -193,6 +201,7 @@ impl Memory {
 
     pub(super) fn learn(&mut self, outcome: &Outcome, traces: Traces) -> io::Result<()> {
         let entry = self.entry(&outcome.id, outcome.state);
+        entry.replied = (outcome.far.as_ref()).is_some_and(|far| far.remote.is_some());
         if let Some(measured) = outcome.extra.measured {
             entry.last_success = Some(entry.at);
             (entry.digest, entry.tool) = (traces.digest, traces.tool);
@@ -237,9 +246,10 @@ impl Memory {
             digest: None,
             needs_repair: Some(false),
             tool: None,
+            replied: false,
         };
         let entry = self.entries.entry(id.to_owned()).or_insert_with(fresh);
-        (entry.state, entry.at) = (state, now());
+        (entry.state, entry.at, entry.replied) = (state, now(), false);
         entry
     }
 }

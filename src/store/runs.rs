@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::folder::{Store, create_private_folder};
+use super::folder::{HOSTS, Store, create_private_folder};
 use super::journal::{ReadError, Reader};
 use crate::run::{Outcome, State};
 use crate::text;
@@ -90,6 +90,11 @@ impl Run {
         store.owns(&self.config, &self.key)
     }
 
+    /// It was started with `--host`.
+    pub fn is_of_hosts(&self) -> bool {
+        self.key.as_ref().is_some_and(|key| key.starts_with(HOSTS))
+    }
+
     pub fn warnings(&self) -> &[String] {
         self.end.as_ref().map_or(&[], |end| &end.warnings)
     }
@@ -112,7 +117,8 @@ impl Store {
     }
 
     fn owns(&self, config: &Option<String>, key: &Option<String>) -> bool {
-        key.as_deref() == Some(self.key()) || *config == self.config_name()
+        let is_named = config.is_some() || (key.is_none() && !self.key().starts_with(HOSTS));
+        key.as_deref() == Some(self.key()) || (is_named && *config == self.config_name())
     }
 }
 

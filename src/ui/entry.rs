@@ -2,7 +2,7 @@
 
 use super::changes;
 use super::style::{Look, Tone};
-use crate::run::{Outcome, State};
+use crate::run::{Far, Outcome, State};
 use crate::store::Run;
 use crate::text::{self, printable};
 
@@ -26,6 +26,7 @@ impl Concern {
         let is_odd = || {
             !outcome.warnings.is_empty()
                 || outcome.changes_error.is_some()
+                || outcome.has_far_news()
                 || outcome.changes.iter().any(changes::is_unexpected)
         };
         match outcome.state {
@@ -60,6 +61,18 @@ pub fn warnings(warnings: &[String], whole: Option<&str>, look: Look) -> Vec<Str
     let lines = warnings
         .iter()
         .map(|it| format!("    {mark} {}", printable(it)));
+    look.fold(lines.collect(), FOLD_AFTER, whole)
+}
+
+/// What did not succeed on its host, unless its own reason tells of that.
+pub fn far_troubles(outcome: &Outcome, whole: Option<&str>, look: Look) -> Vec<String> {
+    let told = outcome.reason.as_deref().unwrap_or_default();
+    let mark = look.mark(State::Failed);
+    let lines = outcome.far.iter().flat_map(Far::troubles).filter_map(|it| {
+        let text = format!("{} {}: {}", it.id, it.state, it.reason);
+        let text = text.trim_end_matches([':', ' ']);
+        (!told.contains(text)).then(|| format!("    {mark} {}", printable(text)))
+    });
     look.fold(lines.collect(), FOLD_AFTER, whole)
 }
 

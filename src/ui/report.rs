@@ -76,7 +76,10 @@ impl Report<'_> {
     }
 
     fn is_shown(&self, outcome: &Outcome) -> bool {
-        !self.is_quiet || !outcome.state.is_ok() || !outcome.warnings.is_empty()
+        !self.is_quiet
+            || !outcome.state.is_ok()
+            || !outcome.warnings.is_empty()
+            || outcome.has_far_news()
     }
 
     /// `None` if the settings leave nothing to say of it.
@@ -88,6 +91,7 @@ impl Report<'_> {
         if outcome.state == State::Failed && settings.output_failure_logs {
             lines = entry::end_of_output(outcome, settings.keep_runs > 0, look);
         }
+        lines.extend(entry::far_troubles(outcome, whole.as_deref(), look));
         lines.extend(entry::warnings(&outcome.warnings, whole.as_deref(), look));
         if !self.is_quiet {
             lines.extend(entry::changes(outcome, whole.as_deref(), look));
@@ -312,7 +316,21 @@ pub fn notes(run: &Run, look: Look) -> Vec<String> {
         format!("{what} ({})", printable(why))
     });
     let warnings = warnings.map(|warning| look.warning(warning).trim_end().to_owned());
-    warnings.chain(reboot).collect()
+    let far = run
+        .outcomes
+        .iter()
+        .filter_map(|outcome| outcome.far.as_ref());
+    let hosts = Vec::from_iter(
+        far.filter(|it| it.needs_reboot())
+            .map(|it| printable(&it.host)),
+    );
+    let far_reboot = (!hosts.is_empty()).then(|| {
+        look.paint(
+            Tone::Caution,
+            format!("A reboot is needed on {}", hosts.join(", ")),
+        )
+    });
+    warnings.chain(reboot).chain(far_reboot).collect()
 }
 
 /// `3 succeeded, 1 failed`.

@@ -8,6 +8,7 @@ mod cooldown;
 mod docs;
 mod due;
 mod hooks;
+mod hosts;
 mod keys;
 mod limits;
 mod machines;
