@@ -62,18 +62,7 @@ impl Scope {
 impl Selector<'_> {
     /// Leaves out what the config itself ignores, too.
     pub fn select_in(&self, config: &Config) -> Result<Selection, SelectError> {
-        self.select_without(&config.updates, &config.settings.ignore)
-    }
-
-    pub fn select(&self, updates: &[Update]) -> Result<Selection, SelectError> {
-        self.select_without(updates, &[])
-    }
-
-    fn select_without(
-        &self,
-        updates: &[Update],
-        unless_named: &[String],
-    ) -> Result<Selection, SelectError> {
+        let (updates, unless_named) = (&config.updates[..], &config.settings.ignore);
         let mut named = HashSet::new();
         let mut pending = Vec::new();
         for word in self.ids {

@@ -202,6 +202,26 @@ fn images_are_pulled_with_the_chosen_engine_unless_disabled() {
 }
 
 #[test]
+fn remote_machines_become_hosts() {
+    let own = rustix::system::uname().nodename().to_string_lossy().into_owned();
+    let theirs = format!(
+        "remote_topgrades = ['attic', 'me@cellar', '{own}', 'a b']
+        ssh_arguments = '-p 2222'\nignore_failures = ['remotes']"
+    );
+    let home = Home::new(&theirs, &[]);
+    let said = home.import();
+    assert_contains(&said, "is this machine");
+    assert_contains(&said, "`a b` is no host name");
+    let remotes = json!({ "hosts": ["attic", "me@cellar"], "ssh": ["ssh", "-p", "2222"], "optional": true });
+    assert_eq!(home.config()["update"]["remotes"], remotes);
+    assert_eq!(home.planned(), ["remotes:attic", "remotes:me@cellar"]);
+
+    let home = Home::new("remote_topgrades = ['attic']\ndisable = ['remotes']", &[]);
+    home.import();
+    assert!(home.planned().is_empty());
+}
+
+#[test]
 fn nothing_is_dropped_in_silence() {
     let theirs = r#"
         [include]

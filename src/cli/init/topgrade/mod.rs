@@ -3,6 +3,7 @@
 mod commands;
 mod options;
 mod order;
+mod remotes;
 mod repos;
 mod sheet;
 mod source;
@@ -48,8 +49,9 @@ pub fn import(file: Option<&Path>, detected: &[&'static str]) -> Result<Import, 
     carry_settings(&mut source, &mut sheet);
     options::carry(&mut source, &tools.running, &mut sheet);
     let repos = repos::carry(&mut source, &tools, &mut sheet);
+    let remotes = remotes::carry(&mut source, &tools, &mut sheet);
     let commands = commands::carry(&mut source, &mut sheet);
-    order::carry(&mut source, &tools, &commands, repos, &mut sheet);
+    order::carry(&mut source, &tools, &commands, repos, remotes, &mut sheet);
     sheet
         .updates
         .sort_by_key(|entry| !entry.keys.contains_key("preset"));
@@ -118,10 +120,8 @@ fn why_lost(name: &str, value: &Value) -> Option<&'static str> {
         return None;
     }
     Some(match name {
-        "remote_topgrades" => {
-            "other machines are not updated; add one as command = \"ssh -t HOST parallel-updater\""
-        }
-        "remote_topgrade_path" | "ssh_arguments" => "it is for remote_topgrades",
+        "remote_topgrade_path" => "set `remote_program` if parallel-updater is not on their PATH",
+        "ssh_arguments" => "it is for remote_topgrades",
         "auto_retry" => "set `retries` on each update that needs it",
         "run_in_tmux" | "tmux_arguments" => "start it with `tmux new parallel-updater`",
         "notify_end" => "an `on_done` hook can look at $PU_STATUS",

@@ -11,11 +11,13 @@ pub fn carry(
     tools: &Tools,
     commands: &Commands,
     repos: Option<String>,
+    remotes: Option<String>,
     sheet: &mut Sheet,
 ) {
     let ids_of = |step: &Step| match step.name {
         "custom_commands" => commands.main.clone(),
         "git_repos" => Vec::from_iter(repos.clone()),
+        "remotes" => Vec::from_iter(remotes.clone()),
         _ => Vec::from_iter(tools.running_of(step).into_iter().map(String::from)),
     };
     let mut ids_in = |key: &str| {
