@@ -13,7 +13,7 @@ mod tests;
 mod tokens;
 mod transcript;
 
-pub use mirror::{Gate, Mirror};
+pub use mirror::{Gate, Mirror, Reflected};
 pub use modes::Modes;
 pub use tokens::{Csi, Token, Tokenizer};
 pub use transcript::Transcript;

@@ -7,22 +7,23 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rustix::io::Errno;
 use rustix::stdio::stdin;
 use rustix::termios::{
-    InputModes, LocalModes, OptionalActions, OutputModes, SpecialCodeIndex, tcgetattr, tcsetattr,
+    InputModes, LocalModes, OptionalActions, OutputModes, SpecialCodeIndex, Termios, tcgetattr,
+    tcsetattr,
 };
 use tokio::task::JoinHandle;
 
 pub struct Keyboard {
-    pub erase_key: u8,
+    modes: Termios,
     is_wanted: Arc<AtomicBool>,
     reading: Option<JoinHandle<Option<Vec<u8>>>>,
 }
 
 impl Keyboard {
-    /// `None` if there is no terminal. The far side echoes and edits, but this is not raw: the
+    /// `None` if there is no terminal. The far side echoes and edits, but this is never quite raw: the
     /// runner does not take a reader of a wholly raw terminal for proof.
     pub fn open() -> Option<Self> {
         let mut modes = tcgetattr(stdin()).ok()?;
-        modes.local_modes -= LocalModes::ICANON | LocalModes::ECHO | LocalModes::IEXTEN;
+        modes.local_modes -= LocalModes::ECHO | LocalModes::IEXTEN;
         modes.local_modes |= LocalModes::NOFLSH;
         modes.input_modes -= InputModes::IXON | InputModes::ICRNL;
         modes.output_modes -= OutputModes::ONLCR;
@@ -32,17 +33,32 @@ impl Keyboard {
         modes.special_codes[SpecialCodeIndex::VTIME] = 1;
         tcsetattr(stdin(), OptionalActions::Now, &modes).ok()?;
         Some(Self {
-            erase_key: modes.special_codes[SpecialCodeIndex::VERASE],
+            modes,
             is_wanted: Arc::default(),
             reading: None,
         })
+    }
+
+    pub fn erase_key(&self) -> u8 {
+        self.modes.special_codes[SpecialCodeIndex::VERASE]
     }
 
     pub fn listen(&mut self, is_wanted: bool) {
         self.is_wanted.store(is_wanted, Ordering::Relaxed);
         if is_wanted && self.reading.is_none() {
             let is_wanted = self.is_wanted.clone();
+            self.take_single_keys(true);
             self.reading = Some(tokio::task::spawn_blocking(move || read(&is_wanted)));
+        } else if self.reading.is_none() {
+            self.take_single_keys(false);
+        }
+    }
+
+    /// Behind a terminal that takes whole lines, the runner does not look for a question.
+    fn take_single_keys(&mut self, is_on: bool) {
+        if self.modes.local_modes.contains(LocalModes::ICANON) == is_on {
+            self.modes.local_modes.set(LocalModes::ICANON, !is_on);
+            let _ = tcsetattr(stdin(), OptionalActions::Now, &self.modes);
         }
     }
 

@@ -67,7 +67,7 @@ async fn converse(call: &Call) -> io::Result<(Reply, u8)> {
     let (marks, may_ask) = (Marks::random(), keyboard.is_some());
     let mut dial = call.dial(may_ask).await;
     (dial.command.args).push(script::command(call, &marks, may_ask).into());
-    let erase_key = keyboard.as_ref().map_or(0x7f, |one| one.erase_key);
+    let erase_key = keyboard.as_ref().map_or(0x7f, Keyboard::erase_key);
     let pty = Rc::new(Pty::open(
         Size::of(stdout()).unwrap_or_default(),
         erase_key,

@@ -1,6 +1,5 @@
 //! The command that the far side's login shell is given, and the marks that it sends back.
 
-use std::fmt::Write;
 use std::hash::{BuildHasher, RandomState};
 
 use super::call::{Call, Errand};
@@ -31,11 +30,11 @@ mark "exit=$code"
 
 /// ssh gives a command no login shell, and so not the PATH that a profile sets. csh cannot be one
 /// and take a command, but has read its own file already.
-const LOG_IN: &str = r#"export PU_SCRIPT
-case ${SHELL##*/} in
-  sh|ash|bash|dash|ksh|mksh|zsh|fish) exec "$SHELL" -l -c 'exec /bin/sh -c '\''eval "$PU_SCRIPT"'\' ;;
+const LOG_IN: &str = r#"case ${SHELL##*/} in
+  sh|ash|bash|dash|ksh|mksh|zsh|fish)
+    exec "$SHELL" -l -c 'exec /bin/sh -c '\''eval "$(printf "$PU_SCRIPT")"'\' ;;
 esac
-eval "$PU_SCRIPT"
+eval "$(printf "$PU_SCRIPT")"
 "#;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -96,25 +95,26 @@ pub fn command(call: &Call, marks: &Marks, may_ask: bool) -> String {
         quoted(program),
         cleanup.unwrap_or_default(),
     );
-    for_any_shell(&format!("PU_SCRIPT={}\n{LOG_IN}", quoted(&script)))
+    for_any_shell(&script)
 }
 
 fn quoted(word: &str) -> String {
     format!("'{}'", word.replace('\'', r"'\''"))
 }
 
-/// sh, fish and csh agree on single quotes only around text that has no quote, newline, `!` or
-/// double backslash. So all but plain characters travel as octal.
 fn for_any_shell(script: &str) -> String {
-    let mut command = String::from(r#"exec /bin/sh -c 'eval "$(printf ""#);
-    for byte in script.bytes() {
-        if byte.is_ascii_alphanumeric() || b" _-=./:,".contains(&byte) {
-            command.push(byte.into());
-        } else {
-            let _ = write!(command, "\\{byte:03o}");
-        }
-    }
-    command + r#"")"'"#
+    let (script, log_in) = (for_printf(script), for_printf(LOG_IN));
+    format!(r#"exec /bin/sh -c 'export PU_SCRIPT="{script}"; eval "$(printf "{log_in}")"'"#)
+}
+
+/// sh, fish and csh agree on single quotes only around text that has no quote, newline, `!` or
+/// double backslash, and fish garbles a variable that is not ASCII. So all else travels as octal.
+fn for_printf(text: &str) -> String {
+    let spelt = |byte: u8| match byte {
+        _ if byte.is_ascii_alphanumeric() || b" _-=./:,".contains(&byte) => char::from(byte).into(),
+        _ => format!("\\{byte:03o}"),
+    };
+    text.bytes().map(spelt).collect()
 }
 
 #[cfg(test)]
@@ -131,7 +131,7 @@ mod tests {
         fn any_word_arrives_as_it_was(word in r#"([\\'"$`!%\n*;(){} 0-9]|[^\x00]){0,30}"#) {
             let command = for_any_shell(&format!("printf %s {}", quoted(&word)));
             for shell in ["sh", "bash"] {
-                let output = std::process::Command::new(shell).args(["-c", &command]).output();
+                let output = std::process::Command::new(shell).args(["-c", &command]).env("SHELL", "none").output();
                 prop_assert_eq!(output.unwrap().stdout, word.as_bytes());
             }
         }

@@ -10,6 +10,7 @@ use super::commands::Commands;
 use super::conditions::unmet_condition;
 pub use super::due::Past;
 use super::due::{Case, Due, UNCHANGED};
+use super::far::Far;
 pub use super::options::Options;
 use super::outcome::{Outcome, State};
 use super::reviewed::Reviewed;
@@ -114,6 +115,11 @@ impl<'a> Plan<'a> {
             }
             if !update.if_changed.is_empty() {
                 watches.insert(node, Arc::new(Watch::new(&update.if_changed, unless)));
+            }
+        }
+        for (outcome, update) in settled.iter_mut().zip(&updates) {
+            if let Some(outcome) = outcome {
+                outcome.far = Far::of(update);
             }
         }
         let (forecasts, sources): (Vec<_>, _) = (0..updates.len())

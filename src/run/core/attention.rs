@@ -32,6 +32,16 @@ pub enum Manner {
     Holding,
 }
 
+/// What Ctrl-C does while a program has the keyboard.
+#[derive(Clone, Copy, PartialEq)]
+pub enum CtrlC {
+    GoesToIt,
+    /// Unless a key may have answered it already, and it is at work again.
+    GoesToItsQuestion,
+    /// A host counts each one that it gets, so they all take the one way there.
+    StopsTheRun,
+}
+
 /// What the person did, beyond typing to a program.
 pub enum Act {
     Interrupt,
@@ -69,7 +79,7 @@ enum Keyboard {
 
 struct Program {
     manner: Manner,
-    is_root: bool,
+    ctrl_c: CtrlC,
     sight: Sight,
     /// When it last printed or asked.
     last_sign: Time,
@@ -122,10 +132,10 @@ impl Attention {
     }
 
     /// A program has started. One that has no terminal is never seen to ask.
-    pub fn admit(&mut self, who: Who, manner: Manner, is_root: bool, now: Time) {
+    pub fn admit(&mut self, who: Who, manner: Manner, ctrl_c: CtrlC, now: Time) {
         self.programs.entry(who).or_insert(Program {
             manner,
-            is_root,
+            ctrl_c,
             sight: Sight::default(),
             last_sign: now,
             is_announced: false,
@@ -381,6 +391,11 @@ impl Attention {
             return None;
         };
         let (who, program) = (turn.who, self.programs.get_mut(&turn.who)?);
+        let stops_the_run = match program.ctrl_c {
+            CtrlC::GoesToIt => false,
+            CtrlC::GoesToItsQuestion => turn.may_be_answered(feel),
+            CtrlC::StopsTheRun => true,
+        };
         match key.meaning {
             Meaning::Detach => {
                 // With no live view there is no key to come back with, so it only goes to the back.
@@ -395,7 +410,7 @@ impl Attention {
                 return who.node().filter(|_| was_holding).map(Act::LetGo);
             }
             Meaning::Suspend if !feel.takes_ctrl_z => out.push(Effect::SuspendJob),
-            Meaning::Interrupt if program.is_root && turn.may_be_answered(feel) => {
+            Meaning::Interrupt if stops_the_run => {
                 self.end_turn(now, out);
                 return Some(Act::Interrupt);
             }

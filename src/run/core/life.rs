@@ -436,6 +436,11 @@ impl<'a> Life<'a> {
             && self.lingering().is_none()
     }
 
+    /// It runs on another machine, whose own runner knows what may be stopped there, and how.
+    pub fn is_far(&self) -> bool {
+        self.update.host.is_some() && self.stage().is_some() && self.lingering().is_none()
+    }
+
     pub fn has_tried(&self) -> bool {
         self.outcome.attempts > 0
     }

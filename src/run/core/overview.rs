@@ -7,7 +7,7 @@ use super::attention::Attention;
 use super::life::{Doing, Life};
 use super::messages::{Stage, Time};
 use super::privilege::Privilege;
-use super::stopping::Stopping;
+use super::stopping::{Level, Stopping};
 use crate::graph::{INPUT_LOCK, NodeId, ROOT_LOCK};
 use crate::run::outcome::State;
 use crate::run::plan::{Plan, Source};
@@ -73,10 +73,24 @@ impl<'a> Snapshot<'_, 'a> {
             ended: self.ended,
             rows: self.fold(password.into_iter().chain(rows), &mut unlisted),
             unlisted,
-            next_interrupt: self
-                .stopping
-                .next_interrupt(self.lives.values().any(Life::is_protected)),
+            next_interrupt: self.next_interrupt(),
         }
+    }
+
+    /// What the next Ctrl-C will do.
+    pub fn next_interrupt(&self) -> Option<&'static str> {
+        let has = |is: fn(&Life<'a>) -> bool| self.lives.values().any(is);
+        Some(match self.stopping.level() {
+            Level::Stopping if has(Life::is_protected) || has(Life::is_far) => {
+                "Ctrl-C again sends it SIGINT, which may leave it half done."
+            }
+            Level::Stopping => "Ctrl-C twice more kills what is left.",
+            Level::Insisting if has(Life::is_far) && !has(|life| !life.is_far()) => {
+                "Ctrl-C again hangs up, and leaves the outcome unknown."
+            }
+            Level::Insisting => "Ctrl-C again kills what is left, which may then need repair.",
+            Level::Running | Level::Killing => return None,
+        })
     }
 
     /// A family such as a hundred repositories is one row, but for those that have a question.

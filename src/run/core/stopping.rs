@@ -55,7 +55,7 @@ pub enum Due {
 struct Told {
     cause: Cause,
     since: Time,
-    /// `None` for a root update's transaction, which gets no harder blow by itself.
+    /// `None` for a root update's transaction, or a host, which gets no harder blow by itself.
     latest: Option<Blow>,
 }
 
@@ -174,19 +174,5 @@ impl Stopping {
         };
         told.latest = Some(blow);
         Some(Due::Strike(blow))
-    }
-
-    /// What the next Ctrl-C will do.
-    pub fn next_interrupt(&self, has_transaction: bool) -> Option<&'static str> {
-        match (self.level, has_transaction) {
-            (Level::Stopping, true) => {
-                Some("Ctrl-C again sends it SIGINT, which may leave it half done.")
-            }
-            (Level::Stopping, false) => Some("Ctrl-C twice more kills what is left."),
-            (Level::Insisting, _) => {
-                Some("Ctrl-C again kills what is left, which may then need repair.")
-            }
-            _ => None,
-        }
     }
 }

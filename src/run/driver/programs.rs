@@ -3,6 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::os::fd::AsFd;
+use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::Instant;
 
@@ -15,9 +16,11 @@ use crate::graph::NodeId;
 use crate::output::{Gate, plain_text};
 use crate::process::{Blow, Child, Command, Exit, Group, Report, Wiring};
 use crate::question::Holding;
+use crate::remote::{Errand, Reply};
 use crate::root::{Purpose, Request, RootReport, Steps, StepsInput};
 use crate::run::commands::Commands;
 use crate::run::core::{Ended, Event, Stage, SudoCall};
+use crate::run::far::Far;
 use crate::run::findings::Findings;
 use crate::run::frontend::{Event as News, Frontend, Recorder};
 use crate::run::outcome::{Outcome, State};
@@ -49,6 +52,9 @@ struct Traces {
     tail: String,
     is_log_whole: bool,
     asked: Option<bool>,
+    /// Of a host, until its reply has been taken from there.
+    reply_place: Option<PathBuf>,
+    reply: Reply,
 }
 
 pub struct Programs<'a> {
@@ -98,6 +104,7 @@ impl<'a> Programs<'a> {
         let update = self.plan.updates[node];
         let size = self.screen.as_ref().map(|screen| screen.size);
         let mut session = Session::new(self.recorder.log_path(node, &update.id), size);
+        session.is_far = update.host.is_some();
         let traces = self.traces.entry(node).or_default();
         traces.findings = Findings::new(update);
         if attempt == 1 {
@@ -134,6 +141,11 @@ impl<'a> Programs<'a> {
             .for_each(|command| command.variables.extend(variable.clone()));
         let traces = self.traces.entry(node).or_default();
         (traces.stage, traces.warnings) = (Some(stage), self.warnings.attach(&mut commands));
+        traces.reply_place = update
+            .host
+            .as_ref()
+            .and(commands.first())
+            .and_then(Reply::place);
         if !update.root {
             self.sessions
                 .entry(who)
@@ -266,13 +278,31 @@ impl<'a> Programs<'a> {
         traces.tail = transcript.tail().to_owned();
     }
 
-    /// Adds to the core's outcome what the update printed.
+    /// Adds to the core's outcome what the update printed, and what its host replied.
     pub fn complete(&mut self, node: NodeId, outcome: &mut Outcome) {
+        outcome.far = Far::of(self.plan.updates[node]);
         let Some(mut traces) = self.traces.remove(&node) else {
             return;
         };
         traces.findings.warn(&outcome.warnings.join("\n"));
         (outcome.warnings, outcome.log) = (traces.findings.warnings(), traces.log);
+        if let Some(far) = outcome.far.take() {
+            let Reply {
+                document,
+                failure,
+                is_unknown,
+            } = traces.reply;
+            outcome.adopt(Far {
+                remote: document,
+                ..far
+            });
+            // Why we stopped it must not hide that we never saw it end.
+            if let (Some(reason), Some(failure), true) = (&mut outcome.reason, failure, is_unknown)
+                && *reason != failure
+            {
+                *reason += &format!("; {failure}");
+            }
+        }
         let (extra, tail) = (&mut outcome.extra, traces.tail);
         (extra.is_log_whole, extra.asked) = (traces.is_log_whole, traces.asked);
         extra.tail = match outcome.state {
@@ -324,7 +354,18 @@ impl<'a> Programs<'a> {
         self.finish_line(who);
         let traces = self.traces.get_mut(&node)?;
         traces.findings.warn(&traces.warnings.take());
-        let failure = traces.findings.failure().map(str::to_owned);
+        let mut failure = traces.findings.failure().map(str::to_owned);
+        let update = self.plan.updates[node];
+        if let Some(place) = traces.reply_place.take() {
+            traces.reply = Reply::take(&place, &self.commands.call(update, Errand::Run)?);
+            let has_failed = !exit.is_ok(&update.ok_codes);
+            failure = traces
+                .reply
+                .failure
+                .clone()
+                .filter(|_| has_failed)
+                .or(failure);
+        }
         Some(Event::Exited(
             node,
             Ended {

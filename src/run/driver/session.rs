@@ -6,11 +6,12 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use crate::output::{Gate, Mirror, Transcript};
+use crate::output::{Gate, Mirror, Reflected, Transcript};
 use crate::process::{Command, Group};
 use crate::question::{
     Answers, Drawn, Evidence, Holding, Listener, Noticer, Refusal, Scene, Waiter,
 };
+use crate::remote::NEW_PAGE;
 use crate::run::core::{Feel, Sight};
 use crate::terminal::pty::LineMode;
 use crate::terminal::{Pty, Size};
@@ -30,6 +31,8 @@ pub struct Session {
     /// Of the step that is running.
     pub group: Option<Group>,
     pub later_steps: VecDeque<Command>,
+    /// It relays another machine.
+    pub is_far: bool,
     /// Whatever it prints is meant for the person.
     is_sudo: bool,
     last_output: Instant,
@@ -76,6 +79,18 @@ impl Terminal {
         self.noticer.hear_watcher(listener, Instant::now());
     }
 
+    /// What comes `before` is left to the log, unless the person is watching.
+    fn turn_page(&mut self, before: &[u8], after: &[u8]) -> Reflected {
+        let earlier = self.mirror.push(before).shown;
+        if self.mirror.gate() == Gate::Shut {
+            self.mirror.show(Gate::Open);
+            self.mirror.hide();
+        }
+        let mut reflected = self.mirror.push(after);
+        reflected.shown.splice(..0, earlier);
+        reflected
+    }
+
     fn send(&mut self, keys: &[u8]) {
         if self.unsent.len() < MOST_UNSENT {
             self.unsent.extend_from_slice(keys);
@@ -102,6 +117,7 @@ impl Session {
             terminal: None,
             group: None,
             later_steps: VecDeque::new(),
+            is_far: false,
             is_sudo: false,
             last_output: Instant::now(),
             unsaved_since: None,
@@ -125,7 +141,14 @@ impl Session {
         let Some(terminal) = &mut self.terminal else {
             return (Vec::new(), text);
         };
-        let reflected = terminal.mirror.push(bytes);
+        let page = self
+            .is_far
+            .then(|| memchr::memrchr(NEW_PAGE, bytes))
+            .flatten();
+        let reflected = match page {
+            Some(page) => terminal.turn_page(&bytes[..page], &bytes[page + 1..]),
+            None => terminal.mirror.push(bytes),
+        };
         terminal.send(&reflected.replies);
         terminal.noticer.saw_output(now, reflected.was_queried);
         terminal.answers.saw_lines(text);

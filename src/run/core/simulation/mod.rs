@@ -74,7 +74,13 @@ fn random_config(dice: &mut Dice, is_shown: bool) -> Config {
         1 + dice.below(4)
     );
     for index in 0..1 + dice.below(5) {
-        let _ = writeln!(text, "[update.u{index}]\ncommand = '$PU_SUDO tool'");
+        let is_host = dice.one_in(5);
+        let action = if is_host {
+            "hosts = ['far']"
+        } else {
+            "command = '$PU_SUDO tool'"
+        };
+        let _ = writeln!(text, "[update.u{index}]\n{action}");
         let earlier = dice.below(index.max(1));
         let relations =
             ["depends", "after", "conflicts"].map(|key| format!("{key} = 'u{earlier}'"));
@@ -100,7 +106,8 @@ fn random_config(dice: &mut Dice, is_shown: bool) -> Config {
             .filter(|_| index > 0)
             .map(|key| (5, key.as_str()));
         for (odds, key) in keys.into_iter().chain(relations) {
-            if dice.one_in(odds) {
+            let local = ["root", "kind", "versions", "refresh", "repair", "cleanup"];
+            if dice.one_in(odds) && !(is_host && local.iter().any(|name| key.starts_with(name))) {
                 let _ = writeln!(text, "{key}");
             }
         }

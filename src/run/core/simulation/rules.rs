@@ -30,7 +30,7 @@ impl Tally {
 
     pub fn assert_all_was_tried(&self) {
         assert_eq!(self.0["run"], 10_000);
-        let all = "answer,password,retyped password,dropped key,insisting,killing,cancel,timeout,in vain,ejection,repair,retry";
+        let all = "answer,password,retyped password,dropped key,insisting,killing,cancel,timeout,in vain,ejection,repair,retry,host told,host told twice,hang-up";
         for what in all.split(',') {
             assert!(
                 self.0.get(what).is_some_and(|count| *count >= 20),
@@ -58,6 +58,8 @@ struct History {
     was_cancelled: bool,
     was_struck: bool,
     was_stuck: bool,
+    /// In this try.
+    interrupts: u32,
     ends: u8,
 }
 
@@ -114,6 +116,11 @@ impl<'a> Rules<'a> {
         let (press, shown, has_arrived) = self.keys[key];
         self.require(!has_arrived, "a key arrives once");
         self.keys[key].2 = true;
+        let is_host = |node: NodeId| self.plan.updates[node].host.is_some();
+        self.require(
+            press.meaning != Meaning::Interrupt || !who.node().is_some_and(is_host),
+            "Ctrl-C reaches a host only as a signal",
+        );
         if press.purpose == Purpose::Password {
             self.require(who == Who::Password, "a password reaches only sudo");
             self.tally.count("password");
@@ -153,6 +160,7 @@ impl<'a> Rules<'a> {
     pub fn began(&mut self, node: NodeId, now: Time) {
         self.updates[node] = History {
             began: Some(now),
+            interrupts: 0,
             ..self.updates[node]
         };
     }
@@ -185,14 +193,26 @@ impl<'a> Rules<'a> {
             && asking_for.is_some_and(|time| time >= patience);
         self.updates[node].was_struck = true;
         self.updates[node].was_stuck |= is_in_vain;
-        if !update.root || stage == Stage::Refresh {
-            return;
-        }
+        self.updates[node].interrupts += u32::from(blow == Blow::Interrupt);
         let limits = [update.timeout, update.idle_timeout].into_iter().flatten();
         let has_timed_out = limits
             .min()
             .zip(history.began)
             .is_some_and(|(limit, began)| now - began >= limit);
+        if update.host.is_some() {
+            let is_asked = self.stops >= 1 || history.was_cancelled || has_timed_out;
+            let reason = match (blow, history.interrupts) {
+                (Blow::Interrupt, 0) if is_asked => "host told",
+                (Blow::Interrupt, 1) if self.stops >= 2 => "host told twice",
+                (Blow::Terminate | Blow::Kill, _) if is_in_vain || has_timed_out => "hang-up",
+                (Blow::Kill, _) if self.stops >= 3 => "hang-up",
+                _ => return self.require(false, "a host gets no blow of our own making"),
+            };
+            return self.tally.count(reason);
+        }
+        if !update.root || stage == Stage::Refresh {
+            return;
+        }
         let reason = match blow {
             Blow::Kill if self.stops >= 3 => "killing",
             Blow::Eject(_) if is_in_vain && history.was_stuck => "ejection",

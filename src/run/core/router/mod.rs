@@ -1,9 +1,11 @@
 //! Passes events between the scheduler and the four parts of the core.
 
+mod stops;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use super::attention::{Act, Attention, Manner};
+use super::attention::{Act, Attention, CtrlC, Manner};
 use super::life::{Life, Next};
 use super::lot::Lot;
 use super::messages::{Effect, Ended, Event, Sight, Stage, Time};
@@ -18,7 +20,7 @@ use crate::question::Refusal;
 use crate::run::outcome::{Outcome, State};
 use crate::run::plan::{Plan, stranded_outcome};
 use crate::run::view::{Request, Who};
-use crate::schedule::{Ending, Scheduler, Wait};
+use crate::schedule::{Scheduler, Wait};
 use crate::terminal::console::Stdin;
 
 /// What the machine is like, as far as the core must know.
@@ -220,8 +222,12 @@ impl<'a> Core<'a> {
                     _ if self.plan.options.takes_input_lock(update) => Manner::Holding,
                     _ => Manner::WhenItAsks,
                 };
-                self.attention
-                    .admit(Who::Update(node), manner, update.root, now);
+                let ctrl_c = match update.host {
+                    Some(_) => CtrlC::StopsTheRun,
+                    None if update.root => CtrlC::GoesToItsQuestion,
+                    None => CtrlC::GoesToIt,
+                };
+                self.attention.admit(Who::Update(node), manner, ctrl_c, now);
                 self.advance(node, |life, out| life.begin_try(now, out));
             }
             Next::EndTry => {
@@ -280,10 +286,11 @@ impl<'a> Core<'a> {
             return;
         };
         let passed = life.see(sight, standing.waits_for_person, now);
-        let blow = self
-            .stopping
-            .check_stuck(node, standing.asks_in_vain, life.is_protected(), now);
-        if let Some(blow) = blow {
+        let is_spared = life.is_protected() || life.is_far();
+        if let Some(blow) = (self.stopping).check_stuck(node, standing.asks_in_vain, is_spared, now)
+        {
+            // That hangs up, so that the far side too knows that nobody can answer.
+            let blow = if life.is_far() { Blow::Terminate } else { blow };
             self.out
                 .extend([Effect::OweRepair(node), Effect::Strike(node, blow)]);
         }
@@ -338,8 +345,9 @@ impl<'a> Core<'a> {
             }
         }
         // The helper sees a root update's group out, but what survives the last Ctrl-C must be named.
-        if self.stopping.is_told(node) && (!update.root || self.stopping.level() == Level::Killing)
-        {
+        // A host's relay leaves nothing behind.
+        let is_seen_out = update.root && self.stopping.level() != Level::Killing;
+        if self.stopping.is_told(node) && !is_seen_out && update.host.is_none() {
             self.out.push(Effect::AwaitGroup(node));
         } else {
             self.end_stage(node);
@@ -434,7 +442,7 @@ impl<'a> Core<'a> {
         match (was_calling, self.privilege.is_calling()) {
             (false, true) => {
                 self.attention
-                    .admit(Who::Password, Manner::WhenItAsks, false, self.now)
+                    .admit(Who::Password, Manner::WhenItAsks, CtrlC::GoesToIt, self.now)
             }
             (true, false) => {
                 self.attention
@@ -468,97 +476,6 @@ impl<'a> Core<'a> {
         }
         for node in self.nodes(Life::awaits_root) {
             self.admit_to_root(node);
-        }
-    }
-
-    fn on_signal(&mut self, signal: i32) {
-        let Some(level) = self.stopping.hear(signal, self.now) else {
-            return;
-        };
-        let plan = self.plan;
-        let transaction = self.nodes(Life::is_protected).pop();
-        let state = match (level, transaction) {
-            (Level::Killing, _) => return self.kill_all(),
-            (Level::Insisting, Some(node)) => {
-                self.stop(node, Cause::Interrupted);
-                format!("Sent SIGINT to {}.", plan.updates[node].id)
-            }
-            (Level::Insisting, None) => "Still stopping.".to_owned(),
-            (_, Some(node)) => format!(
-                "Stopping, but {} runs as root and is left to finish.",
-                plan.updates[node].id
-            ),
-            (_, None) => "Stopping.".to_owned(),
-        };
-        if level == Level::Stopping {
-            self.start_nothing_new("interrupted before it started");
-            for node in self.nodes(|life| !life.is_protected()) {
-                self.stop(node, Cause::Interrupted);
-            }
-        }
-        if !self.lives.is_empty() {
-            let next = self
-                .stopping
-                .next_interrupt(transaction.is_some())
-                .unwrap_or_default();
-            self.out.push(Effect::TellOfStop(format!("{state} {next}")));
-        }
-    }
-
-    fn kill_all(&mut self) {
-        for node in self.nodes(|life| life.stage().is_none()) {
-            self.stop(node, Cause::Interrupted);
-        }
-        for node in self.nodes(|_| true) {
-            self.stopping.tell(node, Cause::Interrupted, true, self.now);
-            let id = &self.plan.updates[node].id;
-            let warning =
-                format!("{id} was killed halfway, and what it was updating may need repair");
-            self.out
-                .extend([Effect::Strike(node, Blow::Kill), Effect::Warn(warning)]);
-        }
-    }
-
-    fn stop(&mut self, node: NodeId, cause: Cause) {
-        match self.lives.get(&node).filter(|life| life.stage().is_some()) {
-            Some(life) => {
-                let blow = self
-                    .stopping
-                    .tell(node, cause, life.is_protected(), self.now);
-                self.out.extend(blow.map(|blow| Effect::Strike(node, blow)));
-            }
-            None => self.end_as(node, State::Cancelled, cause.reason()),
-        }
-    }
-
-    fn start_nothing_new(&mut self, reason: &str) {
-        self.stopping.start_nothing();
-        let has_tried = |node: &NodeId| self.lives.get(node).is_some_and(Life::has_tried);
-        let unstarted: Vec<NodeId> = self
-            .scheduler
-            .waiting()
-            .filter(|node| !has_tried(node))
-            .collect();
-        let endings = unstarted.iter().map(|&node| (node, Ending::Unmet));
-        self.scheduler.end_all(&endings.collect::<Vec<_>>());
-        for node in unstarted {
-            self.lives.remove(&node);
-            let id = &self.plan.updates[node].id;
-            self.record(node, Outcome::unstarted(id, State::Cancelled, reason));
-        }
-        for node in self.nodes(|life| !life.has_tried()) {
-            self.end_as(node, State::Cancelled, reason);
-        }
-        // An interrupt cancels these. Under --fail-fast the try that failed was their last.
-        let is_between_tries = |life: &Life| life.stage().is_none() && !life.is_wrapping_up();
-        for node in self
-            .nodes(is_between_tries)
-            .into_iter()
-            .filter(|_| self.signal().is_none())
-            .collect::<Vec<_>>()
-        {
-            self.scheduler.hold(node);
-            self.wrap_up(node);
         }
     }
 
