@@ -242,6 +242,8 @@ fn conditions(update: &Update, options: &Options) -> Vec<String> {
     }
     lines
         .extend((update.stage != Stage::Middle).then(|| format!("(runs {})", update.stage.word())));
+    let unkept = update.cooldown.filter(|cooldown| cooldown.is_unkept);
+    lines.extend(unkept.map(|_| "(cannot keep `cooldown`)".to_owned()));
     lines.extend(update.optional.then(|| "(optional)".to_owned()));
     lines
 }
