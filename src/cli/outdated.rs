@@ -85,7 +85,10 @@ async fn ask_all(context: &Context<'_>, updates: &[&Update]) -> Vec<Answer> {
     )));
     let mut folder = WarningsFolder::create();
     let start = |update: &&Update| {
-        let (threads, answer) = (threads.clone(), check(&commands, update, Hosts::Ask, &mut folder));
+        let (threads, answer) = (
+            threads.clone(),
+            check(&commands, update, Hosts::Ask, &mut folder),
+        );
         tokio::spawn(async move {
             let _thread = threads.acquire().await;
             answer.await

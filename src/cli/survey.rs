@@ -84,7 +84,11 @@ pub async fn survey(
         2 * config.settings.threads.min(indexes.len()),
     )));
     let (mut relay, mut folder) = (Relay(HashMap::new()), WarningsFolder::create());
-    let hosts = if will_upgrade { Hosts::Leave } else { Hosts::RefreshAndAsk };
+    let hosts = if will_upgrade {
+        Hosts::Leave
+    } else {
+        Hosts::RefreshAndAsk
+    };
     let start = |update: &Update| {
         let (refreshed, refresh) = oneshot::channel();
         relay

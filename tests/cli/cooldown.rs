@@ -50,7 +50,11 @@ fn a_preset_that_cannot_keep_it_warns_unless_it_is_a_distributions() {
         .concat(),
     );
     let plan = sandbox.run(&["plan"]).stdout;
-    assert_eq!(plan.matches("(cannot keep `cooldown`)").count(), 2, "{plan}");
+    assert_eq!(
+        plan.matches("(cannot keep `cooldown`)").count(),
+        2,
+        "{plan}"
+    );
     for args in [&["--json"][..], &["outdated", "--json"]] {
         let report = sandbox.run(args).exits(0).json();
         let updates = report["updates"].as_array().unwrap().iter();

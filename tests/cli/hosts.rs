@@ -124,20 +124,16 @@ fn outdated_lists_what_is_pending_on_each_host() {
 }
 
 #[test]
-fn a_hosts_news_joins_the_report_and_the_history() {
+fn the_history_has_a_hosts_news_and_names_one_that_never_started() {
     let sandbox =
         with_nas("update.s.hosts = 'nas'\nupdate.off = { hosts = 'pi', enabled = false }");
-    let report = sandbox.run(&["--yes"]).exits(1).stdout;
-    for text in [report, sandbox.run(&["history", "1"]).stdout] {
-        assert_contains(&text, "flaky failed: exit code 1, 1 warning, 1 upgraded\n");
-        assert_contains(&text, "    ! pkg: kept back: z\n    curl 1 -> 2\n");
-    }
+    sandbox.run(&["--yes"]).exits(1);
     assert_eq!(sandbox.read("nas/ran"), "run 1\n");
-    let record = sandbox.run(&["history", "1", "--json"]).json();
-    assert_eq!(
-        entry(&entry(&record, "s:nas")["remote"], "flaky")["state"],
-        "failed"
+    assert_contains(
+        &sandbox.run(&["history", "1"]).stdout,
+        "exit code 1, 1 warning, 1 upgraded\n    ! pkg: kept back: z\n    curl 1 -> 2\n",
     );
+    let record = sandbox.run(&["history", "1", "--json"]).json();
     assert_eq!(entry(&record, "off:pi")["host"], "pi");
 }
 

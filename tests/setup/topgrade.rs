@@ -203,7 +203,10 @@ fn images_are_pulled_with_the_chosen_engine_unless_disabled() {
 
 #[test]
 fn remote_machines_become_hosts() {
-    let own = rustix::system::uname().nodename().to_string_lossy().into_owned();
+    let own = rustix::system::uname()
+        .nodename()
+        .to_string_lossy()
+        .into_owned();
     let theirs = format!(
         "remote_topgrades = ['attic', 'me@cellar', '{own}', 'a b']
         ssh_arguments = '-p 2222'\nignore_failures = ['remotes']"
@@ -212,7 +215,8 @@ fn remote_machines_become_hosts() {
     let said = home.import();
     assert_contains(&said, "is this machine");
     assert_contains(&said, "`a b` is no host name");
-    let remotes = json!({ "hosts": ["attic", "me@cellar"], "ssh": ["ssh", "-p", "2222"], "optional": true });
+    let remotes =
+        json!({ "hosts": ["attic", "me@cellar"], "ssh": ["ssh", "-p", "2222"], "optional": true });
     assert_eq!(home.config()["update"]["remotes"], remotes);
     assert_eq!(home.planned(), ["remotes:attic", "remotes:me@cellar"]);
 

@@ -30,7 +30,8 @@ pub fn carry(source: &mut Source, tools: &Tools, sheet: &mut Sheet) -> Option<St
         hosts.all().join(", ")
     ));
     let entry = sheet.entry(ID).set("hosts", hosts.all().to_vec());
-    entry.comment = Some("Each runs its own parallel-updater, and gets `yes` and `cleanup` from here.");
+    entry.comment =
+        Some("Each runs its own parallel-updater, and gets `yes` and `cleanup` from here.");
     let options = source.take("misc.ssh_arguments", |it: &Value| Form::Words.words(it));
     if let Some(options) = options.filter(|options| !options.is_empty()) {
         entry.set("ssh", [vec!["ssh".to_owned()], options].concat());
