@@ -49,6 +49,8 @@ struct State {
     gate: Gate,
     modes: Modes,
     cursor: Cursor,
+    /// When it got the key that is on trial.
+    hid_cursor_at_key: bool,
     screen: Screen,
     /// Draws all that the person has not seen, on a terminal in its default modes.
     backlog: Vec<u8>,
@@ -64,6 +66,7 @@ impl Mirror {
             gate: Gate::Shut,
             modes: Modes::default(),
             cursor: Cursor::default(),
+            hid_cursor_at_key: false,
             screen: Screen::new(size),
             backlog: Vec::new(),
             is_backlog_cut: false,
@@ -120,6 +123,7 @@ impl Mirror {
     pub fn set_gate(&mut self, gate: Gate) -> Vec<u8> {
         if gate == Gate::UntilItMovesOn {
             self.state.cursor.mark();
+            self.state.hid_cursor_at_key = self.state.modes.hides_cursor();
         }
         match self.state.gate {
             Gate::Shut => Vec::new(),
@@ -219,7 +223,13 @@ impl State {
         if was_full_screen && !self.modes.is_full_screen() {
             self.forget_line();
         }
-        if was_dialog && !self.modes.is_dialog() && self.gate == Gate::UntilDialogEnds {
+        let has_closed = match self.gate {
+            Gate::UntilDialogEnds => was_dialog && !self.modes.is_dialog(),
+            // A widget may shrink as it closes, which puts the next question on one of its rows.
+            Gate::UntilItMovesOn => self.hid_cursor_at_key && !self.modes.hides_cursor(),
+            _ => false,
+        };
+        if has_closed {
             reflected.shown.extend(self.shut(Gate::Shut, false));
         }
         if self.gate == Gate::Ajar && !self.cursor.is_below_mark() {

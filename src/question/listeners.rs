@@ -71,9 +71,8 @@ struct Terminal {
 
 impl Terminal {
     fn new(path: PathBuf) -> Self {
-        let file = open_slave(&path, OFlags::NONBLOCK).ok();
         Self {
-            mode: file.map_or(LineMode::Lines, LineMode::of),
+            mode: mode_of(&path),
             path,
             waiter: Waiter::Nobody,
             has_relay: false,
@@ -104,7 +103,8 @@ impl Survey {
         }
         for terminal in &mut survey.terminals {
             if terminal.is_being_read() {
-                terminal.waiter = Waiter::Reader;
+                // It may have come, with a mode of its own, while the processes were visited.
+                (terminal.waiter, terminal.mode) = (Waiter::Reader, mode_of(&terminal.path));
             }
         }
         let listener = survey.listener();
@@ -243,6 +243,10 @@ impl Survey {
             }
         }
     }
+}
+
+fn mode_of(terminal: &Path) -> LineMode {
+    open_slave(terminal, OFlags::NONBLOCK).map_or(LineMode::Lines, LineMode::of)
 }
 
 fn descriptors(process: &Process) -> impl Iterator<Item = u64> + use<> {
