@@ -154,11 +154,17 @@ fn each_host_that_cannot_be_updated_says_why_and_holds_up_no_other() {
             "",
             "could not connect: Host key verification failed",
         ),
+        (
+            "barred",
+            "usermod --shell /usr/sbin/nologin tester",
+            "not available",
+        ),
+        ("narrow", "", "PTY allocation request failed"),
         ("locked", "", "Permission denied"),
     ];
     let hosts = troubles.map(|(name, setup, _)| fleet.add(name, MARK, "", setup));
     let well = fleet.add("well", MARK, "", "");
-    let [dead, mute, .., locked] = &hosts;
+    let [dead, mute, .., narrow, locked] = &hosts;
     assert!(
         dead.as_root("/usr/sbin/ip address flush desk")
             .status()
@@ -172,10 +178,14 @@ fn each_host_that_cannot_be_updated_says_why_and_holds_up_no_other() {
         .unwrap();
     crate::support::send_signal(sshd, rustix::process::Signal::STOP);
     fleet.on_desk("sed -i '/^forged/d; s/^stranger/forged/' .ssh/known_hosts");
+    let key = narrow.sandbox.read("keys");
+    narrow.sandbox.write("keys", format!("restrict {key}"));
     locked.sandbox.write("keys", "");
 
     let names = troubles.map(|trouble| trouble.0).join(",");
-    let run = fleet.desk.run(&format!("$PU --json --host {names},well"));
+    let run = fleet
+        .desk
+        .run(&format!("$PU --json --threads 10 --host {names},well"));
     let run = run.exits(1).json();
     for ((name, _, reason), host) in troubles.iter().zip(&hosts) {
         assert_contains(entry(&run, name)["reason"].as_str().unwrap(), reason);

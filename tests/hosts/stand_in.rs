@@ -55,6 +55,20 @@ fn a_question_is_shown_once_and_a_stray_enter_answers_nothing() {
 }
 
 #[test]
+fn a_review_there_is_a_question_here() {
+    let config = "[update.b]\ncommand = 'touch ran'\noutdated = 'echo tool 1 2'";
+    let sandbox = pair("args = ['--review']", config);
+    let mut terminal = sandbox.terminal(&[]);
+    terminal.wait_until("the review", |terminal| {
+        terminal.screen().alternate_screen() && terminal.text().contains("tool")
+    });
+    assert!(!sandbox.exists("far/ran"));
+    terminal.send("\r");
+    terminal.exits(0);
+    assert!(sandbox.exists("far/ran") && !terminal.screen().alternate_screen());
+}
+
+#[test]
 fn output_that_only_reads_like_a_question_is_none() {
     let sandbox = pair(
         "",

@@ -222,14 +222,21 @@ impl State {
             _ if has_returned || is_drawn => self.show(b"\n"),
             _ => self.show(b"\r\n"),
         }
-        if !is_blank && !self.heard.last_words.starts_with("error:") {
+        let is_farewell = line.contains("onnection to ") && line.ends_with(" closed.");
+        if !is_blank && !is_farewell && !self.heard.last_words.starts_with("error:") {
             self.heard.last_words = line.trim().to_owned();
         }
     }
 
     fn escape(&mut self, sequence: &[u8]) {
-        let is_drawing = self.heard.phase == Phase::Working && self.turn != Turn::Nobody;
-        if !is_drawing || !harmless::only_draws(sequence) {
+        if self.heard.phase != Phase::Working || !self.may_ask {
+            return;
+        }
+        // The far side's review has no heading.
+        if sequence == b"\x1b[?1049h" && matches!(self.turn, Turn::Nobody | Turn::Answered) {
+            self.turn = Turn::Question;
+        }
+        if self.turn == Turn::Nobody || !harmless::only_draws(sequence) {
             return;
         }
         let was_dialog = self.modes.is_dialog();
