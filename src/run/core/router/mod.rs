@@ -384,11 +384,8 @@ impl<'a> Core<'a> {
         let has_failed = self.lives.get(&node).is_some_and(Life::has_failed);
         let is_interrupted = self.signal().is_some();
         self.advance(node, |life, out| life.wrap_up(is_interrupted, now, out));
-        if !(has_failed
-            && self.plan.options.fail_fast
-            && !update.optional
-            && !self.stopping.starts_nothing())
-        {
+        let stops_all = has_failed && self.plan.options.fail_fast && !update.optional;
+        if !stops_all || self.stopping.starts_nothing() {
             return;
         }
         // It may still be running its hook; what depends on it is blocked all the same.
