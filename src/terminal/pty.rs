@@ -7,6 +7,7 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{Mode, OFlags};
 use rustix::io::{Errno, FdFlags};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
@@ -142,6 +143,9 @@ impl Pty {
     }
 
     pub fn has_unread_keys(&self) -> bool {
+        // Keys reach the queue through a kernel worker, for which only a poll waits.
+        let mut slave = [PollFd::new(&self.slave, PollFlags::IN)];
+        let _ = poll(&mut slave, Some(&Timespec::default()));
         rustix::io::ioctl_fionread(&self.slave).is_ok_and(|count| count > 0)
     }
 

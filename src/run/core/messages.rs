@@ -195,6 +195,9 @@ pub struct Feel {
     /// It has left the question that its last key went to.
     pub has_moved_on: bool,
     pub is_raw: bool,
+    /// A reader behind a relay has at most echoed that key. It may have seemed raw only because the
+    /// relay is, until the root watcher spoke.
+    pub is_mid_line: bool,
     /// `None` where that cannot be seen.
     pub is_listening: Option<bool>,
     /// With no relay in between.

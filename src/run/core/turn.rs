@@ -221,7 +221,7 @@ impl Trial {
 }
 
 fn has_left(feel: &Feel) -> bool {
-    feel.has_moved_on || !feel.is_raw
+    feel.has_moved_on || !(feel.is_raw || feel.is_mid_line)
 }
 
 /// How long a program may show no sign of its question.

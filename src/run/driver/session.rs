@@ -200,6 +200,8 @@ impl Session {
     pub fn feel(&mut self, has_keys: bool, now: Instant) -> Option<Feel> {
         let terminal = self.terminal.as_mut()?;
         let afresh = has_keys || terminal.last_key.is_some_and(|last| now - last < TYPING);
+        // First, or a reader that is about to take a key would seem to wait for the next.
+        let has_unread_keys = terminal.pty.has_unread_keys();
         let listener = self.group.map(|group| {
             terminal
                 .noticer
@@ -218,12 +220,16 @@ impl Session {
                 .trim_end()
                 .strip_prefix(before)
                 .is_some_and(|rest| !rest.is_empty());
+        let echo = line.strip_prefix(&terminal.line_at_trial);
         Some(Feel {
             gate: terminal.mirror.gate(),
             has_moved_on: terminal.mirror.has_moved_on() && !has_grown,
             is_raw: listener.mode.is_raw(),
+            is_mid_line: listener.waiter == Waiter::Reader
+                && listener.is_relayed
+                && echo.is_some_and(|echo| echo.chars().count() <= 1),
             is_listening: (listener.waiter != Waiter::Unknown)
-                .then(|| listener.waiter != Waiter::Nobody && !terminal.pty.has_unread_keys()),
+                .then(|| listener.waiter != Waiter::Nobody && !has_unread_keys),
             is_read_directly: listener.waiter == Waiter::Reader && !listener.is_relayed,
             takes_ctrl_z: !listener.is_relayed && !terminal.pty.takes_signals(),
             is_dialog: terminal.mirror.is_dialog(),

@@ -88,7 +88,7 @@ pub fn draw(
                 .add(Tone::Caution, &format!("Cancel {id}? y = yes."))
                 .add(Tone::Caution, risk),
         );
-    } else if let Some(text) = controls.refusal.or(overview.next_interrupt.as_deref()) {
+    } else if let Some(text) = controls.refusal.or(overview.next_interrupt) {
         footer.push(line().add(Tone::Caution, text));
     }
     footer.drain(..footer.len().saturating_sub(height));

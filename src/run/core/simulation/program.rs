@@ -132,6 +132,7 @@ impl Program {
             is_raw: self
                 .question
                 .is_some_and(|question| question.style != Style::Line),
+            is_mid_line: false,
             is_listening: Some(self.question.is_some()),
             is_read_directly: self.question.is_some() && !self.is_guessed,
             takes_ctrl_z: false,
