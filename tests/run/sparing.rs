@@ -27,6 +27,20 @@ fn a_spared_waiter_runs_beside_its_supplier() {
 }
 
 #[test]
+fn with_no_refresh_the_probe_runs_beside_the_command() {
+    let sandbox = machine(r#"spares = 'await upgrading; printf "%s\n" "$@"'"#, "");
+    let config = sandbox.read("updates.toml");
+    sandbox.write(
+        "updates.toml",
+        &config.replace("refresh = 'touch refreshed'", ""),
+    );
+    let run = sandbox.start(&["--yes"]);
+    sandbox.wait_for_file("npm");
+    sandbox.write("end", "");
+    run.finish().exits(0);
+}
+
+#[test]
 fn in_any_doubt_it_waits() {
     let all = r#"spares = 'printf "%s\n" "$@"'"#;
     let doubts = [

@@ -504,7 +504,7 @@ impl<'a> Life<'a> {
     }
 
     fn stage_after_refresh(&self) -> Stage {
-        if self.lot.may_spare {
+        if self.lot.may_spare && !self.update.refresh.is_empty() {
             Stage::Sparing
         } else {
             Stage::Command
@@ -517,6 +517,10 @@ impl<'a> Life<'a> {
         }
         if next.is_transaction() {
             self.set_needs_repair(true, out);
+        }
+        // A command that does its own refreshing can only be judged while it runs.
+        if next == Stage::Command && self.lot.may_spare && self.update.refresh.is_empty() {
+            out.push(Effect::Run(self.node, Stage::Sparing));
         }
         out.push(Effect::Run(self.node, next));
         Next::Nothing

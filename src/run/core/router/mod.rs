@@ -315,14 +315,17 @@ impl<'a> Core<'a> {
     }
 
     fn on_spared(&mut self, node: NodeId, waiters: Vec<NodeId>) {
-        if self.lives.get(&node).and_then(Life::stage) != Some(Stage::Sparing) {
+        let stage = self.lives.get(&node).and_then(Life::stage);
+        if !matches!(stage, Some(Stage::Sparing | Stage::Command)) {
             return;
         }
         for waiter in waiters {
             self.scheduler.spare(waiter, node);
         }
         self.made_room = Some(node);
-        self.on_exit(node, Ended::so(Exit::Code(0)));
+        if stage == Some(Stage::Sparing) {
+            self.on_exit(node, Ended::so(Exit::Code(0)));
+        }
     }
 
     fn on_exit(&mut self, node: NodeId, ended: Ended) {
