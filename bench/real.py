@@ -1,39 +1,37 @@
-"""Eight real package managers, each upgrading one tiny package from a local repository."""
+"""Real tools that upgrade real packages from slow local mirrors. This sets the stage for race.py."""
 
-import json
 import os
 import shutil
 import subprocess
-from statistics import median
+from pathlib import Path
 
-from common import BINARY, PROJECT, check, row
+from common import BINARY, PROJECT, Scratch, check, row
+from race import TOOLS
 
-TOOLS = ["apt", "pacman", "dnf", "zypper", "flatpak", "pipx", "npm", "gem"]
-REPEATS = 3
-
-
-def upgrade(scratch, threads):
-    """On a throwaway copy of this machine that has no network."""
-    done = subprocess.run(
-        [PROJECT / "tests/package_managers/fixtures/with-packages", " ".join(TOOLS), "./pu", "--json", "--yes", "-t", threads, "-c", "real.toml"],
-        cwd=scratch.folder,
-        env={"PATH": "/usr/sbin:/usr/bin:/sbin:/bin", "SUDOERS": "tester ALL=(ALL) NOPASSWD: ALL"},
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-    )
-    check(done.returncode == 0, done.stderr.decode())
-    report = json.loads(done.stdout)
-    for update in report["updates"]:
-        check(any(change["to"].startswith("2.0") for change in update["changes"]), f"{update['id']} upgraded nothing")
-    return report["duration"]
+PEERS = ["topgrade==17.14.1", "meta-package-manager==8.2.0"]
 
 
-def measure(scratch):
+def install_peers() -> Path:
+    """Beside the tests' tools, since the checkout may be out of the test user's sight."""
+    folder = Path("/var/lib/parallel-updater-tests/bench-peers")
+    if not (folder / "bin/pip").exists():
+        subprocess.run(["/usr/bin/python3", "-m", "venv", folder], check=True, umask=0o022)
+    subprocess.run([folder / "bin/pip", "install", "--quiet", "--disable-pip-version-check", *PEERS], check=True, umask=0o022)
+    return folder / "bin"
+
+
+def measure(scratch: Scratch) -> None:
     if os.geteuid() != 0:
         return row("left out: it needs root", "")
-    scratch.folder.chmod(0o777)
-    shutil.copy(BINARY, scratch.folder / "pu")
-    scratch.write("real.toml", "".join(f"[update.{tool}]\npreset = '{tool}'\n" for tool in TOOLS))
-    serial, parallel = (median(upgrade(scratch, threads) for _ in range(REPEATS)) for threads in "18")
-    row("one after another (--threads 1)", f"{serial:.1f} s")
-    row("in parallel", f"{parallel:.1f} s  {serial / parallel:.2f}x as fast")
+    subprocess.run([PROJECT / "scripts/install-test-tools", *TOOLS], check=True)
+    for name in "bench/common.py", "bench/mirrors.py", "bench/race.py", "bench/stock.sh", "scripts/terminal.py":
+        shutil.copy(PROJECT / name, scratch.folder)
+    shutil.copy(os.environ.get("BENCH_BINARY", BINARY), scratch.folder / "parallel-updater")
+    # The race needs root, to put the machine back between runs, so it is the wrapper's set-up.
+    done = subprocess.run(
+        [PROJECT / "tests/package_managers/fixtures/with-packages", "", "true"],
+        cwd=scratch.folder,
+        env={"PATH": f"{os.environ['PATH']}:/usr/sbin:/sbin", "SETUP": f"/usr/bin/python3 race.py {install_peers()}"},
+        stdin=subprocess.DEVNULL,
+    )
+    check(done.returncode == 0, "the race was not finished")
