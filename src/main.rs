@@ -18,6 +18,7 @@ mod text;
 mod ui;
 
 fn main() -> std::process::ExitCode {
+    process::Command::hold_own_program();
     let args: Vec<_> = std::env::args_os().collect();
     let code = root::play(&args).or_else(|| remote::play(&args));
     let code = code.unwrap_or_else(|| cli::main(args));

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
+#[cfg_attr(target_os = "macos", allow(dead_code))]
 pub struct Process {
     pub pid: i32,
     pub name: String,

@@ -2,11 +2,21 @@
 
 use std::ffi::{OsStr, OsString};
 use std::fmt;
+use std::fs::{self, DirBuilder, File, Metadata};
+use std::io;
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt};
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
+use std::sync::{LazyLock, OnceLock};
+use std::time::UNIX_EPOCH;
 
 use serde::{Deserialize, Serialize};
+
+const RUNNING: &str = "/proc/self/exe";
+
+static OWN_PROGRAM: LazyLock<Option<HeldProgram>> =
+    LazyLock::new(|| HeldProgram::open(std::env::current_exe().ok()?).ok());
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Command {
@@ -35,11 +45,18 @@ impl Command {
 
     /// This binary, as it was when it started: an update may replace the file.
     pub fn own_program() -> OsString {
-        let running = Path::new("/proc/self/exe");
-        if running.exists() {
-            return running.into();
+        if Path::new(RUNNING).exists() {
+            return RUNNING.into();
         }
-        std::env::current_exe().map_or_else(|_| env!("CARGO_PKG_NAME").into(), Into::into)
+        let held = OWN_PROGRAM.as_ref();
+        held.map_or_else(|| env!("CARGO_PKG_NAME").into(), |held| held.path().into())
+    }
+
+    /// Where there is no `/proc`, `own_program` needs this before any update has started.
+    pub fn hold_own_program() {
+        if !Path::new(RUNNING).exists() {
+            LazyLock::force(&OWN_PROGRAM);
+        }
     }
 
     /// The value that the program would see.
@@ -64,6 +81,45 @@ impl Command {
             self.folder.as_deref().unwrap_or(OsStr::new(".")),
         )
         .ok()
+    }
+}
+
+/// A program that can still be run after its file is replaced or removed.
+struct HeldProgram {
+    path: PathBuf,
+    file: File,
+    copy: OnceLock<Option<PathBuf>>,
+}
+
+impl HeldProgram {
+    fn open(path: PathBuf) -> io::Result<Self> {
+        Ok(Self {
+            file: File::open(&path)?,
+            path,
+            copy: OnceLock::new(),
+        })
+    }
+
+    fn path(&self) -> &Path {
+        let identity = |file: io::Result<Metadata>| file.ok().map(|it| (it.dev(), it.ino()));
+        if identity(fs::metadata(&self.path)) == identity(self.file.metadata()) {
+            return &self.path;
+        }
+        let copy = self.copy.get_or_init(|| self.write_copy().ok());
+        copy.as_ref().unwrap_or(&self.path)
+    }
+
+    /// macOS cannot run a descriptor. The copy is left for the system to sweep away, since the
+    /// root helper may need it after we have gone.
+    fn write_copy(&self) -> io::Result<PathBuf> {
+        let (name, now) = (env!("CARGO_PKG_NAME"), UNIX_EPOCH.elapsed());
+        let (pid, now) = (std::process::id(), now.unwrap_or_default().as_nanos());
+        let folder = std::env::temp_dir().join(format!("{name}-{pid}-{now}"));
+        DirBuilder::new().mode(0o700).create(&folder)?;
+        let (path, mut options) = (folder.join(name), File::options());
+        options.write(true).create_new(true).mode(0o700);
+        io::copy(&mut &self.file, &mut options.open(&path)?)?;
+        Ok(path)
     }
 }
 
@@ -110,6 +166,34 @@ impl fmt::Display for Exit {
                 None => write!(formatter, "killed by signal {number}"),
             },
             Self::Error(reason) => formatter.write_str(reason),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_held_program_outlasts_its_file() {
+        let losses: [fn(&Path) -> io::Result<()>; 2] = [
+            |path| fs::remove_file(path),
+            |path| fs::remove_file(path).and_then(|()| fs::write(path, "new")),
+        ];
+        for lose in losses {
+            let folder = tempfile::tempdir().unwrap();
+            let path = folder.path().join("program");
+            fs::write(&path, "old").unwrap();
+            let held = HeldProgram::open(path.clone()).unwrap();
+            assert_eq!(held.path(), path);
+
+            lose(&path).unwrap();
+            let copy = held.path();
+            assert_eq!(fs::read_to_string(copy).unwrap(), "old");
+            assert_eq!(fs::metadata(copy).unwrap().mode() & 0o777, 0o700);
+            assert_eq!(held.path(), copy);
+            fs::remove_file(copy).unwrap();
+            fs::remove_dir(copy.parent().unwrap()).unwrap();
         }
     }
 }

@@ -130,6 +130,9 @@ impl Shared {
 /// This binary, by the name that says most in sudo's log. An update may have replaced the file.
 pub fn own_path() -> String {
     let running = format!("/proc/{}/exe", std::process::id());
+    if !std::path::Path::new(&running).exists() {
+        return Command::own_program().to_string_lossy().into_owned();
+    }
     let identity = |path: &str| {
         std::fs::metadata(path)
             .ok()
@@ -138,8 +141,7 @@ pub fn own_path() -> String {
     let named = std::env::current_exe()
         .ok()
         .and_then(|path| path.into_os_string().into_string().ok());
-    let is_same =
-        |named: &String| identity(&running).is_none_or(|ours| identity(named) == Some(ours));
+    let is_same = |named: &String| identity(named) == identity(&running);
     named.filter(is_same).unwrap_or(running)
 }
 
