@@ -8,6 +8,9 @@ use std::os::unix::ffi::OsStrExt;
 /// The first argument that makes this binary such a process.
 pub const FLAG: &str = "--internal-call-library";
 
+const IS_STATIC: &str = "this build of parallel-updater is static, and cannot load a library. \
+    Build it with `cargo install`, or use `exe` or `command`";
+
 type Entry = unsafe extern "C" fn(c_int, *mut *mut c_char) -> c_int;
 
 /// `args` are the library, the symbol, the update's id and its `argv`. Returns the exit code.
@@ -37,6 +40,9 @@ fn load_and_call(
     symbol: &OsString,
     argv: &[OsString],
 ) -> Result<c_int, Box<dyn Error>> {
+    if cfg!(target_feature = "crt-static") {
+        return Err(IS_STATIC.into());
+    }
     let words = argv
         .iter()
         .map(|word| CString::new(word.as_bytes()).map(CString::into_raw));
