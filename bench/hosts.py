@@ -11,6 +11,7 @@ from common import BINARY, PROJECT, Scratch, check, row
 REPEATS = 3
 WORK = 2
 SSHD = """
+ip link set lo up
 mkdir /run/sshd
 ssh-keygen -q -N '' -t ed25519 -f /run/host-key
 ssh-keygen -q -N '' -t ed25519 -f /run/key
@@ -26,7 +27,7 @@ mkdir -p "$HOME"
 exec "${0%/*}/pu" "$@" -c "${0%/*}/far.toml"
 """
 # A process namespace ends sshd when the run is over.
-PRIVATE = ["unshare", "--pid", "--fork", "--mount-proc", str(PROJECT / "tests/support/as-test-user")]
+PRIVATE = ["unshare", "--net", "--pid", "--fork", "--mount-proc", str(PROJECT / "tests/support/as-test-user")]
 
 
 def update(scratch: Scratch, count: int, threads: int) -> float:

@@ -32,7 +32,7 @@ fn with_no_refresh_the_probe_runs_beside_the_command() {
     let config = sandbox.read("updates.toml");
     sandbox.write(
         "updates.toml",
-        &config.replace("refresh = 'touch refreshed'", ""),
+        config.replace("refresh = 'touch refreshed'", ""),
     );
     let run = sandbox.start(&["--yes"]);
     sandbox.wait_for_file("npm");

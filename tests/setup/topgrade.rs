@@ -22,7 +22,6 @@ impl Home {
         home.0.shell(link).exits(0);
         home.0
             .write(".config/helm/repositories.yaml", "url: file:///");
-        home.0.write(".opam/config", "");
         tools.iter().for_each(|tool| home.install(tool));
         home
     }
@@ -71,7 +70,7 @@ fn what_was_disabled_stays_off_when_it_is_installed_later() {
         [commands]\nmine = 'true'";
     let home = Home::new(theirs, &["rustup"]);
     home.import();
-    for tool in ["helm", "opam", "fwupdmgr", "zsh", "git"] {
+    for tool in ["helm", "tldr", "fwupdmgr", "zsh", "git"] {
         home.install(tool);
     }
     home.0.write(".oh-my-zsh/oh-my-zsh.sh", "");
@@ -83,7 +82,7 @@ fn what_was_disabled_stays_off_when_it_is_installed_later() {
         let preset = presets.iter().find(|it| it["name"] == name).unwrap();
         assert_eq!(preset["detected"], true, "{preset}");
     }
-    assert_eq!(home.planned(), ["opam", "rustup"]);
+    assert_eq!(home.planned(), ["rustup", "tldr"]);
     // A group and a reserved name hold back the presets of later releases.
     let ignored = home.config()["updater"]["ignore"].to_string();
     assert_contains(&ignored, "\"shells\"");
@@ -94,7 +93,7 @@ fn what_was_disabled_stays_off_when_it_is_installed_later() {
 fn the_old_layout_and_only_give_a_fixed_list() {
     let theirs = "only = ['rustup', 'helm', 'node', 'git_repos']\ndisable = ['helm']
         git_repos = ['~/jobs/*']\nassume_yes = true\ncleanup = true\nskip_notify = true";
-    let home = Home::new(theirs, &["rustup", "helm", "opam"]);
+    let home = Home::new(theirs, &["rustup", "helm", "tldr"]);
     assert_contains(&home.import(), "no preset runs on this machine for: node");
     assert_eq!(home.planned(), ["rustup"]);
     let config = home.config();
@@ -105,7 +104,7 @@ fn the_old_layout_and_only_give_a_fixed_list() {
 
 const ORDERED: &str = r#"
 [misc]
-first = ["opam"]
+first = ["tldr"]
 last = ["rustup"]
 ignore_failures = ["custom_commands"]
 assume_yes = true
@@ -122,7 +121,7 @@ assume_yes = true
 #[test]
 fn commands_keep_their_shell_and_their_order() {
     let home = Home::new(ORDERED, &[]);
-    for tool in ["opam", "helm", "rustup"] {
+    for tool in ["tldr", "helm", "rustup"] {
         let log = format!("case $* in *update*) echo {tool} >>~/calls ;; esac");
         home.0.script(tool, &log);
     }
@@ -134,7 +133,7 @@ fn commands_keep_their_shell_and_their_order() {
     let calls = home.0.read("calls");
     let mut calls: Vec<_> = calls.lines().collect();
     calls.dedup();
-    assert_eq!(calls.join(" "), "pre fetch opam helm one two rustup post");
+    assert_eq!(calls.join(" "), "pre fetch tldr helm one two rustup post");
 
     home.0.write("stop", "");
     home.0.write("calls", "");
@@ -258,9 +257,9 @@ fn nothing_is_dropped_in_silence() {
 fn includes_are_merged_as_topgrade_merges_them() {
     let theirs = "[include]\npaths = ['~/work.toml']\n[misc]\ndisable = ['helm']\ncleanup = true
         [commands]\nb = 'main'\na = 'main'";
-    let home = Home::new(theirs, &["helm", "opam", "rustup", "ghcup"]);
+    let home = Home::new(theirs, &["helm", "tldr", "rustup", "ghcup"]);
     home.0
-        .write("work.toml", "[misc]\ndisable = ['opam']\ncleanup = false");
+        .write("work.toml", "[misc]\ndisable = ['tldr']\ncleanup = false");
     let piece = "[misc]\ndisable = ['ghcup']\n[commands]\na = 'piece'";
     home.0.write(".config/topgrade.d/piece", piece);
     let private = std::fs::Permissions::from_mode(0o600);
@@ -334,7 +333,7 @@ fn a_refusal_names_its_cause_and_writes_nothing() {
 
 #[test]
 fn a_first_run_offers_it_before_anything_runs() {
-    let home = Home::new("disable = ['helm']", &["helm", "opam"]);
+    let home = Home::new("disable = ['helm']", &["helm", "tldr"]);
     assert_contains(&home.run(&[]).exits(2).stderr, "init --from-topgrade");
     let mut terminal = Terminal::start(home.command(&[]), 24, 100);
     terminal.answer("run nothing yet? [Y/n]", "n");
@@ -345,6 +344,6 @@ fn a_first_run_offers_it_before_anything_runs() {
     let mut terminal = Terminal::start(home.command(&[]), 24, 100);
     terminal.answer("[Y/n]", "");
     terminal.exits(0);
-    assert_eq!(home.planned(), ["opam"]);
+    assert_eq!(home.planned(), ["tldr"]);
     assert!(!home.0.exists("calls"));
 }
