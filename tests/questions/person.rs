@@ -5,7 +5,6 @@ use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
 use std::time::{Duration, Instant};
 
-use rustix::fs::{CWD, Mode};
 use rustix::process::{Pid, Signal, kill_process};
 
 use crate::machine::{Machine, PASSWORD, PROMPT};
@@ -101,7 +100,8 @@ impl<'a> Person<'a> {
         };
         sandbox.write("try/updates.toml", format!("[update.row]\n{update}"));
         let gate = sandbox.path("try/gate");
-        rustix::fs::mkfifoat(CWD, &gate, Mode::empty()).unwrap();
+        let made = std::process::Command::new("mkfifo").arg(&gate).status();
+        assert!(made.unwrap().success());
         for path in [&gate, &sandbox.path("try")] {
             fs::set_permissions(path, Permissions::from_mode(0o777)).unwrap();
         }

@@ -221,6 +221,7 @@ fn a_terminal_query_is_answered_in_the_background() {
 }
 
 /// Makes every read of no bytes fail, as gVisor does on a terminal.
+#[cfg(target_os = "linux")]
 fn refuse_empty_reads() -> std::io::Result<()> {
     const COUNT_ARGUMENT: u32 = 32;
     let step = |code: u32, k, jf| libc::sock_filter {
@@ -262,6 +263,7 @@ fn refuse_empty_reads() -> std::io::Result<()> {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn where_an_empty_read_always_fails_it_is_no_proof() {
     let sandbox = one_update("echo working; await go; read -p 'Go? ' x", "");
     let mut command = sandbox.command(&[]);
