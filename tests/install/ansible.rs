@@ -57,7 +57,7 @@ fn recap<'a>(output: &'a str, host: &str) -> &'a str {
 }
 
 #[test]
-#[ignore = "needs root, sshd, and tests/install/prepare"]
+#[ignore = "needs root, sshd, tests/install/prepare and scripts/release"]
 fn a_host_is_upgraded_through_a_lost_connection() {
     let mut fleet = desk();
     let nas = add(&mut fleet, "nas", UPGRADE, "");
@@ -96,7 +96,7 @@ fn a_host_is_upgraded_through_a_lost_connection() {
 }
 
 #[test]
-#[ignore = "needs root, sshd, and tests/install/prepare"]
+#[ignore = "needs root, sshd, tests/install/prepare and scripts/release"]
 fn check_mode_only_tells_what_is_pending() {
     let mut fleet = desk();
     let nas = add(&mut fleet, "nas", UPGRADE, "touch go; apt-get -qq update");
@@ -115,7 +115,7 @@ fn check_mode_only_tells_what_is_pending() {
 }
 
 #[test]
-#[ignore = "needs root, sshd, and tests/install/prepare"]
+#[ignore = "needs root, sshd, tests/install/prepare and scripts/release"]
 fn a_failure_stops_the_batches_and_only_a_sound_host_is_rebooted() {
     let mut fleet = desk();
     let broken = "[update.broken]\ncommand = 'touch /run/reboot-required; exit 3'";

@@ -1,4 +1,4 @@
-//! The files of a release, as `tests/install/prepare` builds them, in the hands of real dpkg,
+//! The files of a release, as `scripts/release` left them, in the hands of real dpkg,
 //! lintian, makepkg and Ansible. Every machine has namespaces of its own.
 
 #[path = "../support/mod.rs"]

@@ -9,14 +9,12 @@ const DEB: &str = "dist/*_$(dpkg --print-architecture).deb";
 const VERSION: &str = concat!("parallel-updater ", env!("CARGO_PKG_VERSION"), "\n");
 
 fn with_the_deb(config: &str) -> Machine {
-    // A slim image leaves manual pages out.
-    let install = format!("rm -f /etc/dpkg/dpkg.cfg.d/*; dpkg -i {DEB} >/dev/null");
-    let setup = format!("{APT}\ntouch go; {COPY_RELEASE}; {install}");
+    let setup = format!("{APT}\ntouch go; {COPY_RELEASE}; dpkg -i {DEB} >/dev/null");
     Machine::new(config, "Defaults use_pty", &setup)
 }
 
 #[test]
-#[ignore = "needs root, and tests/install/prepare"]
+#[ignore = "needs root, tests/install/prepare and scripts/release"]
 fn the_deb_upgrades_a_machine() {
     let machine = with_the_deb("[update.apt]\npreset = 'apt'");
     let mut terminal = Terminal::start(machine.as_user("exec /usr/bin/parallel-updater"), 24, 100);
@@ -29,7 +27,7 @@ fn the_deb_upgrades_a_machine() {
 }
 
 #[test]
-#[ignore = "needs root, and tests/install/prepare"]
+#[ignore = "needs root, tests/install/prepare and scripts/release"]
 fn the_manual_and_the_completions_are_found() {
     let machine = with_the_deb("");
     for (script, expected) in [
@@ -53,7 +51,7 @@ fn the_manual_and_the_completions_are_found() {
 }
 
 #[test]
-#[ignore = "needs root, and tests/install/prepare"]
+#[ignore = "needs root, tests/install/prepare and scripts/release"]
 fn a_static_build_says_why_it_calls_no_library() {
     let machine = with_the_deb("[update.plugin]\nlibrary = 'libc.so.6'");
     let run = machine.run("/usr/bin/parallel-updater").exits(1);
@@ -61,7 +59,7 @@ fn a_static_build_says_why_it_calls_no_library() {
 }
 
 #[test]
-#[ignore = "needs root, and tests/install/prepare"]
+#[ignore = "needs root, tests/install/prepare and scripts/release"]
 fn lintian_finds_no_error_and_the_checksums_hold() {
     let machine = Machine::new("", "", COPY_RELEASE);
     machine
@@ -75,7 +73,7 @@ fn lintian_finds_no_error_and_the_checksums_hold() {
 }
 
 #[test]
-#[ignore = "needs root, and tests/install/prepare"]
+#[ignore = "needs root, tests/install/prepare and scripts/release"]
 fn makepkg_packs_the_program() {
     let machine = Machine::new("", "", COPY_RELEASE);
     let pack = "cd dist; PKGEXT=.pkg.tar makepkg >&2 && bsdtar -xf *.pkg.tar";

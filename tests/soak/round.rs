@@ -51,6 +51,10 @@ pub fn play(plan: &Plan) -> Outcome {
     }
     let is_repaired_at_once = machine.sandbox.exists("repaired");
     let is_repaired_by_next_run = !system.is_sound();
+    if system.upgraded == PACKAGES && !is_repaired_at_once && !is_repaired_by_next_run {
+        let story = story();
+        assert!(story.contains("[default=N]"), "dpkg never asked:\n{story}");
+    }
 
     let mut next = machine.terminal("--yes");
     next.answer(PROMPT, PASSWORD);
