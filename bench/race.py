@@ -1,5 +1,6 @@
 """Times us and the peers on real tools. real.py runs it as root, on a throwaway machine with no network."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -53,6 +54,12 @@ PATIENCE = 240
 class Run(NamedTuple):
     seconds: float
     last_prompt: float
+    processor_seconds: float
+
+
+def children_processor_seconds() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def shell(script: str, *args: str) -> str:
@@ -106,6 +113,7 @@ class Machine:
         argv = ["setpriv", "--reuid=tester", "--regid=tester", "--init-groups", "bash", "-c", f"source /run/tester.env; {command}"]
         env = {"HOME": "/home/tester", "USER": "tester", "PATH": self.path, "TERM": "xterm-256color", "LANG": "C.UTF-8"}
         start, last_prompt, seen, unasked = time.perf_counter(), 0.0, b"", dict(ANSWERS)
+        used = children_processor_seconds()
         terminal = Terminal(argv, rows=40, columns=120, cwd=env["HOME"], env=env)
         while (chunk := terminal.read(1)) is not None and time.perf_counter() - start < PATIENCE:
             seen = seen[-20_000:] + chunk
@@ -117,7 +125,7 @@ class Machine:
         check(chunk is None, f"{command} is stuck after:\n{self.screen}")
         check(terminal.finish() == 0, f"{command} failed:\n{self.screen}")
         check(REVIEW not in unasked or "--review" not in command, f"{command} showed no list:\n{self.screen}")
-        return Run(time.perf_counter() - start, last_prompt)
+        return Run(time.perf_counter() - start, last_prompt, children_processor_seconds() - used)
 
     def upgrade(self, command: str, *tools: str) -> Run:
         sent = {name: self.mirrors[name].sent for name in tools}
@@ -129,12 +137,12 @@ class Machine:
                 check(fetched >= TOOLS[name].megabytes * 10**6, f"{command} went around the mirror of {name}")
         return run
 
-    def look(self, name: str) -> float:
+    def look(self, name: str) -> Run:
         with fresh_copy():
-            seconds = self.attend(f"parallel-updater outdated --refresh --count {name} >count").seconds
+            run = self.attend(f"parallel-updater outdated --refresh --count {name} >count")
             count = Path("/home/tester/count").read_text().strip()
             check(count == str(TOOLS[name].added_packages + 1), f"the check of {name} found {count}:\n{self.screen}")
-        return seconds
+        return run
 
 
 def race(machine: Machine) -> None:
@@ -143,8 +151,8 @@ def race(machine: Machine) -> None:
         alone[name] = machine.upgrade(f"parallel-updater {name}", name).seconds
         if name not in WITHOUT_A_CHECK:
             checks[name] = machine.look(name)
-        row(f"{name} alone", f"{alone[name]:5.1f} s" + (f"  its check {checks[name]:.1f} s" if name in checks else ""))
-    slowest, slowest_check = max(alone.values()), max(checks.values())
+        row(f"{name} alone", f"{alone[name]:5.1f} s" + (f"  its check {checks[name].seconds:.1f} s" if name in checks else ""))
+    slowest, slowest_check = max(alone.values()), max(run.seconds for run in checks.values())
     bare = machine.upgrade("sudo apt-get update && sudo apt-get upgrade", "apt").seconds
     row("apt alone, typed by hand", f"{bare:5.1f} s")
 
@@ -154,6 +162,8 @@ def race(machine: Machine) -> None:
     review = machine.upgrade(f"parallel-updater --review {everything}", *TOOLS)
     row("parallel-updater --review", f"{review.seconds:5.1f} s")
     row("  until its list is complete", f"{review.last_prompt:5.1f} s  {review.last_prompt / slowest_check:.2f}x the slowest check")
+    work = sum(run.processor_seconds for run in checks.values())
+    row("  the checks' own processor time", f"{work:5.1f} s  on {os.cpu_count()} cores")
 
     steps = " ".join(tool.topgrade_step for tool in TOOLS.values())
     managers = " ".join(f"--{tool.mpm_manager}" for tool in TOOLS.values())
