@@ -2,8 +2,6 @@
 
 pub mod child;
 mod command;
-#[cfg(target_os = "linux")]
-mod foreground;
 mod group;
 pub mod keeper;
 pub mod library;

@@ -1,12 +1,15 @@
 //! Starts a program. Every child of ours is started here.
 //!
 //! `std::process::Command` needs a full `fork` to give a child its own session, and a fork costs
-//! more the larger the config is. `posix_spawn` does not.
+//! more the larger the config is.
 
-use std::ffi::{CString, OsStr, c_char, c_int, c_short};
+#[cfg_attr(target_os = "linux", path = "linux.rs")]
+#[cfg_attr(not(target_os = "linux"), path = "macos.rs")]
+mod system;
+
+use std::ffi::{CString, OsStr, c_char, c_int};
 use std::fs::File;
 use std::io;
-use std::mem::MaybeUninit;
 use std::os::fd::{AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
@@ -16,19 +19,6 @@ use rustix::process::Pid;
 
 use super::Command;
 use crate::text;
-
-#[cfg(target_os = "linux")]
-const SETSID: c_short = libc::POSIX_SPAWN_SETSID as c_short;
-#[cfg(not(target_os = "linux"))]
-const SETSID: c_short = 0x400;
-
-unsafe extern "C" {
-    // In glibc, musl and macOS alike, but `libc` declares it for the first two only.
-    fn posix_spawn_file_actions_addchdir_np(
-        actions: *mut libc::posix_spawn_file_actions_t,
-        path: *const c_char,
-    ) -> c_int;
-}
 
 /// Either way the child leads a process group, so that it can be stopped with all it starts.
 #[derive(Clone, Copy)]
@@ -85,20 +75,17 @@ pub fn null_device() -> io::Result<BorrowedFd<'static>> {
     Ok(std::os::fd::AsFd::as_fd(file))
 }
 
-/// Everything that `posix_spawn` needs, so that the keeper can call it without allocating.
+/// All that a start needs, so that the keeper can make one without allocating.
 pub struct Prepared {
     path: CString,
+    /// Both end in null.
     argv: Vec<*mut c_char>,
     envp: Vec<*mut c_char>,
-    actions: Box<MaybeUninit<libc::posix_spawn_file_actions_t>>,
-    attributes: Box<MaybeUninit<libc::posix_spawnattr_t>>,
+    setup: system::Setup,
     /// What `argv` and `envp` point into.
     _strings: [Vec<CString>; 2],
-    /// Copies that `actions` names.
-    moved_files: Vec<OwnedFd>,
-    /// What `actions` holds, for a child that must be in the foreground.
-    #[cfg(target_os = "linux")]
-    by_hand: Option<(Vec<c_int>, Option<CString>)>,
+    /// Copies that `setup` names.
+    _moved_files: Vec<OwnedFd>,
 }
 
 impl Prepared {
@@ -124,110 +111,31 @@ impl Prepared {
             .map(|word| c_string(word))
             .collect::<Result<Vec<_>, _>>()?;
         let (inherited, own) = environment(command)?;
-        let mut prepared = Self {
-            path: c_string(path.as_os_str())?,
-            argv: pointers(words.iter()),
-            envp: pointers(inherited.into_iter().chain(&own)),
-            actions: Box::new(MaybeUninit::zeroed()),
-            attributes: Box::new(MaybeUninit::zeroed()),
-            _strings: [words, own],
-            moved_files: Vec::new(),
-            #[cfg(target_os = "linux")]
-            by_hand: None,
-        };
-        let (actions, attributes) = (
-            prepared.actions.as_mut_ptr(),
-            prepared.attributes.as_mut_ptr(),
-        );
-        let group = match leads {
-            Leads::Session => SETSID,
-            #[cfg(target_os = "macos")]
-            Leads::Foreground => {
-                (libc::POSIX_SPAWN_SETPGROUP | libc::POSIX_SPAWN_START_SUSPENDED) as c_short
-            }
-            _ => libc::POSIX_SPAWN_SETPGROUP as c_short,
-        };
-        // The child must not inherit our blocked or ignored signals, SIGPIPE above all.
-        let signals = (libc::POSIX_SPAWN_SETSIGMASK | libc::POSIX_SPAWN_SETSIGDEF) as c_short;
-        // SAFETY: both pointers are to live boxes, which the first two calls initialise.
-        unsafe {
-            check(libc::posix_spawn_file_actions_init(actions))?;
-            check(libc::posix_spawnattr_init(attributes))?;
-            check(libc::posix_spawnattr_setflags(attributes, group | signals))?;
-            check(libc::posix_spawnattr_setsigmask(
-                attributes,
-                &crate::os::signals::no_signals(),
-            ))?;
-            check(libc::posix_spawnattr_setsigdefault(
-                attributes,
-                &crate::os::signals::all_signals(),
-            ))?;
-        }
-        let mut sources = Vec::new();
-        for (target, file) in (0..).zip(files) {
+        let (mut sources, mut moved_files) = (Vec::new(), Vec::new());
+        for file in files {
             let mut source = file.as_raw_fd();
             // A low descriptor could be overwritten before its own turn comes.
             if source < files.len() as c_int {
                 let copy = rustix::io::fcntl_dupfd_cloexec(file, files.len() as c_int)?;
-                source = prepared.moved_files.push_mut(copy).as_raw_fd();
+                source = moved_files.push_mut(copy).as_raw_fd();
             }
             sources.push(source);
-            // SAFETY: `actions` was initialised above.
-            check(unsafe { libc::posix_spawn_file_actions_adddup2(actions, source, target) })?;
         }
-        if let Some(folder) = &command.folder {
-            // SAFETY: `actions` was initialised above, and the call copies the string.
-            check(unsafe {
-                posix_spawn_file_actions_addchdir_np(actions, c_string(folder)?.as_ptr())
-            })?;
-        }
-        #[cfg(target_os = "linux")]
-        if matches!(leads, Leads::Foreground) {
-            prepared.by_hand = Some((
-                sources,
-                command.folder.as_deref().map(c_string).transpose()?,
-            ));
-        }
-        Ok(prepared)
+        let folder = command.folder.as_deref().map(c_string).transpose()?;
+        Ok(Self {
+            path: c_string(path.as_os_str())?,
+            argv: pointers(words.iter()),
+            envp: pointers(inherited.into_iter().chain(&own)),
+            setup: system::Setup::new(sources, folder, leads)?,
+            _strings: [words, own],
+            _moved_files: moved_files,
+        })
     }
 
+    /// The program inherits none of our blocked or ignored signals, SIGPIPE above all.
     pub fn spawn(&self) -> io::Result<Pid> {
-        #[cfg(target_os = "linux")]
-        if let Some((files, folder)) = &self.by_hand {
-            return super::foreground::spawn(super::foreground::Launch {
-                path: &self.path,
-                argv: &self.argv,
-                envp: &self.envp,
-                files,
-                folder: folder.as_deref(),
-                error: 0,
-            });
-        }
-        let (mut pid, actions, attributes) = (0, self.actions.as_ptr(), self.attributes.as_ptr());
-        let (argv, envp) = (self.argv.as_ptr(), self.envp.as_ptr());
-        // SAFETY: `build` initialised both structures; both arrays end in null, and point to
-        // strings that are static or owned by `self`.
-        check(unsafe {
-            libc::posix_spawn(
-                &mut pid,
-                self.path.as_ptr(),
-                actions,
-                attributes,
-                argv,
-                envp,
-            )
-        })?;
-        Pid::from_raw(pid).ok_or_else(|| io::ErrorKind::InvalidData.into())
-    }
-}
-
-impl Drop for Prepared {
-    fn drop(&mut self) {
-        // SAFETY: each structure is initialised or all zero, which these calls take as empty.
-        unsafe {
-            libc::posix_spawn_file_actions_destroy(self.actions.as_mut_ptr());
-            libc::posix_spawnattr_destroy(self.attributes.as_mut_ptr());
-        }
+        // SAFETY: both arrays end in null, and point to strings that are static or owned by `self`.
+        unsafe { self.setup.spawn(&self.path, &self.argv, &self.envp) }
     }
 }
 
@@ -266,11 +174,4 @@ fn pointers<'a>(strings: impl Iterator<Item = &'a CString>) -> Vec<*mut c_char> 
         .map(|string| string.as_ptr().cast_mut())
         .chain([std::ptr::null_mut()])
         .collect()
-}
-
-fn check(result: c_int) -> io::Result<()> {
-    match result {
-        0 => Ok(()),
-        error => Err(io::Error::from_raw_os_error(error)),
-    }
 }
