@@ -258,9 +258,10 @@ impl Flags {
 impl Cli {
     /// Exits with 2 on bad usage, and with 0 after `--help`.
     pub fn read(mut args: Vec<OsString>) -> Self {
-        // Trimming the help takes time that a login script would notice, so it waits for a failure.
+        // The other commands and the help take time that a login script would notice, so they wait
+        // for a failure.
         let parse = |args: &[OsString]| {
-            let matches = Self::command().try_get_matches_from(args);
+            let matches = Self::with_commands_among(args).try_get_matches_from(args);
             matches.unwrap_or_else(|_| scope::trim_help(Self::command()).get_matches_from(args))
         };
         let mut matches = parse(&args);
@@ -276,6 +277,25 @@ impl Cli {
         scope::check(&matches)
             .and_then(|()| Self::from_arg_matches(&matches))
             .unwrap_or_else(|error| error.exit())
+    }
+
+    fn with_commands_among(args: &[OsString]) -> clap::Command {
+        let bare = || clap::Command::new(env!("CARGO_PKG_NAME")).args_override_self(true);
+        let options = Flags::augment_args(Ids::augment_args(bare()));
+        let is_given = |name: &str| args.iter().any(|arg| arg == name);
+        if is_given("help") {
+            return Self::command();
+        }
+        if !args
+            .iter()
+            .flat_map(|arg| arg.to_str())
+            .any(Self::is_command)
+        {
+            return options;
+        }
+        let all = Command::augment_subcommands(bare());
+        let given = all.get_subcommands().filter(|it| is_given(it.get_name()));
+        options.subcommands(given.cloned())
     }
 
     pub fn is_command(word: &str) -> bool {

@@ -1,9 +1,11 @@
 //! What detection may look at: the environment, PATH and files. It starts no process.
 
-use std::cell::OnceCell;
-use std::collections::HashMap;
+use std::cell::{OnceCell, RefCell};
+use std::collections::{HashMap, HashSet};
 use std::env;
 use std::ffi::{OsStr, OsString};
+use std::fs::Metadata;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use rustix::fs::{Access, access};
@@ -22,9 +24,12 @@ pub struct Machine {
     drives: Option<PathBuf>,
     /// The folders of PATH that are worth a look.
     searched: OnceCell<Vec<PathBuf>>,
+    /// Many presets ask for the same programs.
+    programs: RefCell<HashMap<String, Option<Program>>>,
 }
 
 /// A program found on PATH.
+#[derive(Clone)]
 pub(super) struct Program {
     pub name: String,
     pub on_path: PathBuf,
@@ -50,6 +55,7 @@ impl Machine {
             is_root: rustix::process::geteuid().is_root(),
             can_write: |path| access(path, Access::WRITE_OK).is_ok(),
             searched: OnceCell::new(),
+            programs: RefCell::default(),
         }
     }
 
@@ -62,9 +68,16 @@ impl Machine {
     pub fn set_variable(&mut self, name: &str, value: impl AsRef<OsStr>) {
         self.variables.insert(name.into(), value.as_ref().into());
         self.searched.take();
+        self.programs.take();
     }
 
     pub(super) fn program(&self, name: &str) -> Option<Program> {
+        let mut programs = self.programs.borrow_mut();
+        let known = programs.entry(name.to_owned());
+        known.or_insert_with(|| self.look_up(name)).clone()
+    }
+
+    fn look_up(&self, name: &str) -> Option<Program> {
         let folders = self.searched.get_or_init(|| self.folders_to_search());
         let mut paths = folders.iter().map(|folder| folder.join(name));
         let on_path = paths.find(|path| access(path, Access::EXEC_OK).is_ok() && path.is_file())?;
@@ -78,11 +91,13 @@ impl Machine {
     }
 
     fn folders_to_search(&self) -> Vec<PathBuf> {
-        let mut folders = Vec::new();
+        let (mut folders, mut seen) = (Vec::new(), HashSet::new());
         for folder in env::split_paths(self.variable("PATH").unwrap_or_default()) {
             // A relative entry means another folder by the time that the preset runs, in home.
             let counts = folder.is_absolute() && !self.is_windows(&folder);
-            if counts && !folders.contains(&folder) && folder.is_dir() {
+            // `/bin` is often `/usr/bin` again.
+            let is_new = |it: Metadata| it.is_dir() && seen.insert((it.dev(), it.ino()));
+            if counts && folder.metadata().is_ok_and(is_new) {
                 folders.push(folder);
             }
         }

@@ -81,6 +81,14 @@ impl<'a> Place<'a> {
         if !self.has_wildcard() {
             return Some(self.path()).filter(counts);
         }
+        // `glob` would look at every folder on the way there, twice.
+        let fixed = self
+            .glob
+            .split('/')
+            .take_while(|part| !part.contains(['*', '?', '[']));
+        if !self.start.join(PathBuf::from_iter(fixed)).is_dir() {
+            return None;
+        }
         let pattern = format!("{}/{}", Pattern::escape(self.start.to_str()?), self.glob);
         glob::glob(&pattern).ok()?.flatten().find(counts)
     }
