@@ -93,7 +93,8 @@ fn describe(context: &Context, plan: &Plan, simulation: &Simulation, out: &mut S
         .to_run()
         .any(|node| plan.updates[node].preset.is_some())
     {
-        out.line(look.paint(Tone::Faint, "\nPresets are shown without their functions; `parallel-updater presets NAME` prints all."));
+        let hint = "\n`parallel-updater presets NAME` prints all of a preset.";
+        out.line(look.paint(Tone::Faint, hint));
     }
     if plan.settled.iter().any(Option::is_some) {
         out.line(format!(
@@ -147,9 +148,9 @@ fn lines(key: &str, steps: &[String], update: &Update) -> Vec<String> {
     let mut lines = Vec::new();
     for step in steps.iter().map(|step| step.trim()) {
         if preset.is_some_and(|preset| preset.definition.contains(step)) {
-            lines.extend(outline(step));
+            lines.push(outline(step));
         } else {
-            lines.extend(step.lines());
+            lines.extend(step.lines().map(str::to_owned));
         }
     }
     let indent = " ".repeat(key.len());
@@ -160,19 +161,20 @@ fn lines(key: &str, steps: &[String], update: &Update) -> Vec<String> {
         .collect()
 }
 
-/// A preset's script without its comments and the functions that it defines, which are most of it.
-fn outline(script: &str) -> impl Iterator<Item = &str> {
-    let mut is_in_function = false;
-    script.lines().filter(move |line| {
-        let opens = line
-            .split_once("() ")
-            .is_some_and(|(name, _)| name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_'));
-        let is_left_out = is_in_function || opens || line.trim_start().starts_with('#');
-        if opens || line.starts_with(['}', ')']) {
-            is_in_function = opens && line.ends_with(['{', '(']);
+/// Most of a preset's script is checks. The line that takes `args` is the one that upgrades.
+fn outline(script: &str) -> String {
+    const ARGS: &str = "\"$@\"";
+    if !script.contains('\n') {
+        return script.to_owned();
+    }
+    let mut lines = script.lines().map(str::trim);
+    match lines.find_map(|line| line.split_once(ARGS).filter(|_| !line.starts_with('#'))) {
+        Some((before, after)) => {
+            let rest = after.split(['|', '&', ';']).next().unwrap_or_default();
+            format!("... {before}{ARGS}{} ...", rest.trim_end())
         }
-        !is_left_out
-    })
+        None => "(a script)".to_owned(),
+    }
 }
 
 fn commands(update: &Update, plan: &Plan) -> Vec<String> {

@@ -204,6 +204,7 @@ fn plan_shows_the_keys_and_a_presets_outline() {
         assert_contains(&plan, part);
     }
     assert_eq!(plan.matches("() {").count(), 1, "{plan}");
+    assert!(plan.lines().count() < 30, "{plan}");
     assert_lacks(&sandbox.run(&["plan"]).stdout, "cleanup: ");
 }
 
