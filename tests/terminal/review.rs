@@ -152,6 +152,26 @@ fn the_report_says_what_went_beyond_the_list() {
 }
 
 #[test]
+fn a_change_is_known_under_a_longer_or_a_shorter_name() {
+    let sandbox = Sandbox::new(
+        "[update.a]\nversions = 'cat installed'\noutdated = 'cat pending'\ncommand = 'cp new installed'",
+    );
+    let pending = "runtime/org.a.B/x86_64/49\nBig Name 1 -> 2\nlibc 1 -> 2\n@scope/x 1 -> 2\n";
+    sandbox.write("pending", pending);
+    let names = ["org.a.B//49", "Big-Name", "libc:amd64", "@scope/x", "x"];
+    for (file, version) in [("installed", 1), ("new", 2)] {
+        sandbox.write(file, names.map(|it| format!("{it} {version}\n")).concat());
+    }
+    let mut terminal = review(&sandbox);
+    terminal.send("\r");
+    terminal.exits(0);
+    assert_eq!(
+        entry(&sandbox.run(&["history", "last", "--json"]).json(), "a")["warnings"],
+        serde_json::json!(["1 change that the review did not show: x"])
+    );
+}
+
+#[test]
 fn with_no_terminal_the_flag_is_refused_and_the_key_disregarded() {
     let sandbox = Sandbox::new(&format!(
         "[updater]\nreview = true\n{}",
