@@ -1,10 +1,7 @@
 """workstation.toml, a made-up workload, on a terminal with every question answered at once."""
 
-import json
 import re
 import shlex
-import subprocess
-import sys
 import tomllib
 from statistics import median
 
@@ -29,13 +26,6 @@ def answering(scratch, argv):
         check(terminal.finish() == 0 and len(answered) == QUESTIONS, f"{argv[0]} did not finish the work")
 
     return timed(work)
-
-
-def topgrade():
-    folder = PROJECT / "target/bench-topgrade"
-    if not (folder / "bin/topgrade").exists():
-        subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", "--target", folder, "topgrade"], check=True)
-    return str(folder / "bin/topgrade")
 
 
 def measure(scratch):
@@ -69,9 +59,3 @@ def measure(scratch):
     builds = "".join(f"build {id}: run {needs[id]}\n  line = {commands[id]}\n" for id in updates)
     scratch.write("build.ninja", f"rule run\n  command = $line\n{builds}")
     peer("ninja -j4, no questions", timed(lambda: scratch.run("ninja", "-j4")))
-
-    in_order = sorted(updates, key=lambda id: bool(needs[id]))
-    lines = "".join(f"{id} = {json.dumps(commands[id])}\n" for id in in_order)
-    scratch.write(".config/topgrade.toml", f'[misc]\nno_self_update = true\nnotify_end = "never"\n[commands]\n{lines}')
-    program = topgrade()
-    peer(scratch.run(program, "--version").strip(), answering(scratch, [program, "--allow-root", "--only", "custom_commands"]))
