@@ -79,7 +79,8 @@ pub fn source(run: &Run) -> String {
 }
 
 fn list(flags: &Flags, out: &mut Sink) {
-    let runs = past_runs(flags).filter(|run| !flags.failed || !run.is_ok());
+    let went_well = |run: &Run| run.is_ok() && run.outcomes.iter().all(|it| it.state.is_ok());
+    let runs = past_runs(flags).filter(|run| !flags.failed || !went_well(run));
     if flags.json {
         let entry = |run: Run| json!({ "run": run.id, "started": run.started, "duration": run.duration(), "ok": run.is_ok(), "finished": run.end.is_some(), "config": run.config });
         let runs: Vec<_> = runs.map(entry).collect();

@@ -1,11 +1,11 @@
 //! Warnings about a run as a whole: what it will not update, though the person may think so.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use super::context::Context;
 use crate::config::{self, Update, catalog, detect};
-use crate::run::{Commands, Outcome, Plan, State};
+use crate::run::{Commands, Outcome, Plan, State, UNKEPT};
 use crate::store::Memory;
 use crate::text;
 
@@ -18,6 +18,16 @@ pub fn system_left_out(context: &Context) -> Option<String> {
     is_left_out.then(|| {
         "nothing updates this system's packages; `parallel-updater presets` says why".to_owned()
     })
+}
+
+/// One for each family whose items share a row.
+pub fn unkept_cooldowns(plan: &Plan) -> Vec<String> {
+    let updates = plan.to_run().map(|node| plan.updates[node]);
+    let unkept = updates
+        .filter(|update| update.for_each_root.is_some())
+        .filter(|update| update.cooldown.is_some_and(|it| it.is_unkept));
+    let families = BTreeSet::from_iter(unkept.map(|it| it.family.as_ref().unwrap_or(&it.id)));
+    Vec::from_iter(families.into_iter().map(|id| format!("{id}: {UNKEPT}")))
 }
 
 /// Tools that were updated before, and that this run does not find.

@@ -144,15 +144,8 @@ fn describe(context: &Context, plan: &Plan, simulation: &Simulation, out: &mut S
 
 /// The lines of some steps, under their key unless that is `command`.
 fn lines(key: &str, steps: &[String], update: &Update) -> Vec<String> {
-    let preset = update.preset.and_then(catalog::find);
-    let mut lines = Vec::new();
-    for step in steps.iter().map(|step| step.trim()) {
-        if preset.is_some_and(|preset| preset.definition.contains(step)) {
-            lines.push(outline(step));
-        } else {
-            lines.extend(step.lines().map(str::to_owned));
-        }
-    }
+    let steps = Vec::from_iter(steps.iter().map(|step| shown(step, update)));
+    let lines = steps.iter().flat_map(|step| step.lines());
     let indent = " ".repeat(key.len());
     let margins = std::iter::once(key).chain(std::iter::repeat(indent.as_str()));
     margins
@@ -162,9 +155,10 @@ fn lines(key: &str, steps: &[String], update: &Update) -> Vec<String> {
 }
 
 /// Most of a preset's script is checks. The line that takes `args` is the one that upgrades.
-fn outline(script: &str) -> String {
+fn shown(script: &str, update: &Update) -> String {
     const ARGS: &str = "\"$@\"";
-    if !script.contains('\n') {
+    let (script, preset) = (script.trim(), update.preset.and_then(catalog::find));
+    if !script.contains('\n') || !preset.is_some_and(|it| it.definition.contains(script)) {
         return script.to_owned();
     }
     let mut lines = script.lines().map(str::trim);
@@ -224,12 +218,8 @@ fn conditions(update: &Update, options: &Options) -> Vec<String> {
         .iter()
         .map(|requirement| format!("(requires {requirement})"))
         .collect();
-    lines.extend(
-        update
-            .only_if
-            .as_ref()
-            .map(|script| format!("(only if: {})", script.trim())),
-    );
+    let only_if = update.only_if.iter();
+    lines.extend(only_if.map(|it| format!("(only if: {})", shown(it, update))));
     lines.extend((update.confirm.is_some() && !yes).then(|| "(if you confirm)".to_owned()));
     lines.extend(
         update

@@ -5,12 +5,13 @@ use std::collections::HashMap;
 use super::context::Context;
 use super::survey::{Surveyed, survey};
 use super::{Error, display};
+use crate::graph::NodeId;
 use crate::os::signals::Signals;
 use crate::run::{Pending, Plan, Reviewed, Runner, Shown};
 use crate::store::Answer;
 use crate::terminal::console::Stdin;
 use crate::text;
-use crate::ui::review::{self, Entry, Item, Verdict};
+use crate::ui::review::{self, Choice, Entry, Item, Verdict};
 use crate::ui::{Look, Sink, Tone};
 
 pub fn is_wanted(context: &Context, stdin: Stdin) -> Result<bool, Error> {
@@ -47,7 +48,9 @@ pub async fn hold(
         !one.answer.skipped || !plan.graph.nodes[**node].waits_for.is_empty()
     };
     let listed = nodes.iter().zip(&surveyed).filter(may_run);
-    let mut entries: Vec<Entry> = listed.map(|(_, one)| entry(&one.answer)).collect();
+    let mut entries: Vec<Entry> = listed
+        .map(|(&node, one)| entry(plan, node, &one.answer))
+        .collect();
     entries.sort_by_key(|entry| (entry.items().is_empty(), entry.height() == 1));
 
     let look = Look::new(context.flags.color, true);
@@ -61,7 +64,7 @@ pub async fn hold(
     };
     let left_out: Vec<&str> = entries
         .iter()
-        .filter(|entry| !entry.is_included)
+        .filter(|entry| entry.choice == Choice::LeftOut)
         .map(|entry| entry.id.as_str())
         .collect();
     let decide = |one: Surveyed| match one.answer.error {
@@ -74,7 +77,7 @@ pub async fn hold(
     Ok(Ok(surveyed.into_iter().filter_map(decide).collect()))
 }
 
-fn entry(answer: &Answer) -> Entry {
+fn entry(plan: &Plan, node: NodeId, answer: &Answer) -> Entry {
     let item = |line: &String| {
         let Pending {
             name,
@@ -95,11 +98,19 @@ fn entry(answer: &Answer) -> Entry {
     };
     let mut items: Vec<Item> = answer.pending.iter().map(item).collect();
     items.sort_by_key(|item| item.kind);
+    let update = plan.updates[node];
+    let mut warnings = answer.warnings.clone();
+    let is_answered = answer.error.is_none() && update.yes.is_none() && !plan.options.yes;
+    let question = update.confirm.as_ref().filter(|_| is_answered);
+    warnings.extend(question.map(|question| format!("Enter says yes to: {question}")));
+    let links = plan.graph.nodes[node].waits_for.iter();
+    let needed = links.filter(|link| link.needs_success);
     Entry {
         id: answer.id.clone(),
         items: answer.error.clone().map_or(Ok(items), Err),
-        warnings: answer.warnings.clone(),
-        is_included: true,
+        warnings,
+        depends: Vec::from_iter(needed.map(|link| plan.updates[link.node].id.clone())),
+        choice: Choice::Included,
     }
 }
 

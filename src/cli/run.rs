@@ -125,7 +125,8 @@ fn nothing_due(context: &Context, plan: &Plan, mut memory: Memory, out: &mut Sin
             true if context.flags.failed => "Nothing failed last time",
             true => "No updates to run",
             false if !plan.options.reviewed.is_empty() => "Nothing was changed",
-            false => "Nothing is due",
+            false if outcomes.iter().all(|it| it.extra.counts_as_met) => "Nothing is due",
+            false => "Nothing is to run now",
         };
         out.line(format!("{what} ({})", context.source()));
     }
@@ -170,6 +171,7 @@ async fn execute(
     runner.close().await;
     let mut warnings = lost_tools.warnings(&outcomes);
     warnings.extend(notices::system_left_out(context));
+    warnings.extend(notices::unkept_cooldowns(plan));
     let end = End {
         warnings,
         duration: duration.as_micros() as f64 / 1e6,

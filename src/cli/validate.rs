@@ -66,11 +66,12 @@ fn missing(commands: &Commands, update: &Update) -> Vec<String> {
         Action::Library { .. } => {}
         Action::Steps(steps) => {
             problems.extend(update.shell.first().and_then(|shell| program(shell)));
-            if update
+            // An interactive shell has the person's functions and aliases.
+            let is_interactive = update
                 .shell
-                .first()
-                .is_some_and(|shell| shell.ends_with("sh"))
-            {
+                .iter()
+                .any(|word| word == "-i" || word == "-ic");
+            if !is_interactive && (update.shell.first()).is_some_and(|it| it.ends_with("sh")) {
                 problems.extend(
                     steps
                         .iter()

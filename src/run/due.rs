@@ -29,6 +29,8 @@ pub enum Due {
     /// Only if what it waits for changes its `if_changed` files.
     IfChanged,
     No(Box<Outcome>),
+    /// Its last failure still stands.
+    InBackoff(Box<Outcome>),
 }
 
 pub struct Case<'a> {
@@ -74,7 +76,7 @@ impl Case<'_> {
         }
         if let Some(left) = time_left(update.backoff, past.since_failure).filter(|_| !is_forced) {
             let reason = format!("it failed last time, and is not due for another {left}");
-            return no(Outcome::put_off(id, reason));
+            return Due::InBackoff(Box::new(Outcome::put_off(id, reason)));
         }
         let mut when = update.when.iter().filter(|_| options.heeds_when);
         if let Some(reason) = when.find_map(|&circumstance| unmet(circumstance)) {

@@ -7,7 +7,8 @@ const MOST_WARNINGS: usize = 200;
 /// In bytes. Room for a few hundred package names.
 const LONGEST: usize = 4000;
 
-const UNKEPT: &str = "`cooldown` is not kept: this tool cannot hold back new releases";
+pub const UNKEPT: &str =
+    "`cooldown` is not kept: this tool cannot hold back new releases; `cooldown = 0` accepts that";
 
 /// Of one try.
 #[derive(Default)]
@@ -21,7 +22,9 @@ pub struct Findings {
 
 impl Findings {
     pub fn new(update: &Update) -> Self {
-        let unkept = update.cooldown.filter(|cooldown| cooldown.is_unkept);
+        // Items that share a row get one warning between them, which is the run's.
+        let has_own_row = update.for_each_root.is_none();
+        let unkept = update.cooldown.filter(|it| it.is_unkept && has_own_row);
         Self {
             warnings: Vec::from_iter(unkept.map(|_| UNKEPT.to_owned())),
             fail_on: update.fail_on.clone(),

@@ -26,7 +26,7 @@ pub use commands::{Commands, add_flag};
 pub use conditions::unmet_condition;
 pub use driver::{Chores, Finished, Runner};
 pub use far::Far;
-pub use findings::Findings;
+pub use findings::{Findings, UNKEPT};
 pub use frontend::{Event, Frontend, Recorder, Retry};
 pub use outcome::{Outcome, State};
 pub use pending::{Pending, PendingKind};

@@ -95,6 +95,11 @@ impl<'a> Plan<'a> {
                     settled[node] = Some(*outcome);
                     None
                 }
+                Due::InBackoff(outcome) => {
+                    blocker = blocker.or(relations.blocks_later.then_some(node));
+                    settled[node] = Some(*outcome);
+                    None
+                }
                 Due::IfChanged => pasts[node].digest,
                 Due::Yes => None,
             };
@@ -161,9 +166,13 @@ impl<'a> Plan<'a> {
             unmet_condition(commands, update),
             self.watches.get(&node).cloned(),
         );
+        // One repository with nothing to pull must not switch off what depends on them all.
+        let counts_as_met = update.for_each_root.is_some();
         async move {
             if let Some(reason) = unmet.await {
-                return Some(Outcome::unstarted(&id, State::Skipped, reason));
+                let mut outcome = Outcome::unstarted(&id, State::Skipped, reason);
+                outcome.extra.counts_as_met = counts_as_met;
+                return Some(outcome);
             }
             if let Some(reason) = missing {
                 return Some(Outcome::unstarted(&id, State::Failed, reason));

@@ -246,3 +246,45 @@ fn cleanup_follows_a_success_when_it_is_on_and_its_failure_is_a_warning() {
     sandbox.run(&[]).exits(1);
     assert!(!sandbox.exists("junk") && !sandbox.exists("never"));
 }
+
+#[test]
+fn a_first_update_that_failed_holds_the_others_back_through_its_backoff() {
+    for (optional, state) in [(false, "skipped"), (true, "success")] {
+        let sandbox = Sandbox::new(&format!(
+            "update.snapshot = {{ exe = 'false', stage = 'first', every = '1d', backoff = '6h', optional = {optional} }}
+            update.system = {{ exe = 'true' }}"
+        ));
+        sandbox.run(&[]);
+        let again = sandbox.run(&["--json"]).exits(0).json();
+        assert_eq!(entry(&again, "snapshot")["state"], "skipped");
+        assert_eq!(entry(&again, "system")["state"], state);
+        let failed = sandbox.run(&["history", "--failed", "--json"]).json();
+        assert_eq!(failed["runs"].as_array().unwrap().len(), 1);
+    }
+}
+
+#[test]
+fn repositories_share_one_cooldown_warning_and_a_skipped_one_holds_nothing_back() {
+    let sandbox = Sandbox::new(
+        "updater.cooldown = '3d'
+        update.repos = { preset = 'git', for_each = ['~/src/*/'] }
+        update.build = { exe = 'true', depends = 'repos' }",
+    );
+    sandbox.shell("git init src/a && git init src/b").exits(0);
+    let plan = sandbox.run(&["plan"]).exits(0).stdout;
+    assert_eq!(plan.matches("(only if: (a script))").count(), 2, "{plan}");
+    let run = sandbox.run(&["--json"]).exits(0);
+    assert_eq!(entry(&run.json(), "build")["state"], "success");
+    assert_eq!(run.stdout.matches("`cooldown` is not kept").count(), 1);
+}
+
+#[test]
+fn validate_leaves_an_interactive_shell_its_functions() {
+    let sandbox = Sandbox::new(
+        "update.a = { command = 'no-such-one', shell = ['bash', '-i', '-c'] }
+        update.b = { command = 'no-such-two' }",
+    );
+    let warnings = sandbox.run(&["validate"]).exits(0).stderr;
+    assert_lacks(&warnings, "no-such-one");
+    assert_contains(&warnings, "no-such-two");
+}

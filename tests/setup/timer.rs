@@ -111,3 +111,9 @@ fn awkward_names_reach_systemd_as_text() {
         }
     }
 }
+
+#[test]
+fn cleanup_is_passed_on() {
+    let run = Sandbox::new(CONFIG).run(&["init", "--timer", "--cleanup", "-n"]);
+    assert_contains(&run.exits(0).stdout, " --cleanup=true\n");
+}

@@ -38,13 +38,18 @@ fn what_is_shown_runs_as_under_yes_with_no_second_refresh_and_the_rest_keeps_its
         .join(" ");
     assert_contains(
         &screen,
-        "5 pending: 1 removal, 1 downgrade, 1 major; 1 warning; 1 not checked › [x] shown 4 pending: 1 removal, 1 downgrade, 1 major \
-         ! kept back: linux old 1.0 REMOVE gcc 13.1 -> 12.2 DOWNGRADE vim 8.2 -> 9.0 MAJOR curl 8.1 -> 8.2 [x] unwanted 1 pending",
+        "5 pending: 1 removal, 1 downgrade, 1 major; 2 warnings; 1 not checked › [x] shown 4 pending: 1 removal, 1 downgrade, 1 major \
+         ! kept back: linux ! Enter says yes to: Run shown? old 1.0 REMOVE gcc 13.1 -> 12.2 DOWNGRADE vim 8.2 -> 9.0 MAJOR curl 8.1 -> 8.2 [x] unwanted 1 pending",
     );
     assert_contains(&screen, "[x] broken not checked");
     assert_contains(&screen, "[x] current up to date");
     assert_eq!(sandbox.read("shown"), "refresh\n");
-    terminal.send("  \x1b[B ");
+    terminal.send(" ");
+    terminal.wait_for("[ ] unwanted  depends on what is left out");
+    terminal.wait_for("0 pending");
+    terminal.send(" ");
+    terminal.wait_for("[x] unwanted");
+    terminal.send("\x1b[B ");
     terminal.wait_for("[ ] unwanted");
     terminal.send("\r");
     terminal.answer("broken?", "y");

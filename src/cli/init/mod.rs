@@ -217,7 +217,7 @@ fn with_timer(calendar: &str, flags: &Flags) -> Result<Draft, Error> {
     };
     // A new config holds only what is selected, so an ignored name would be unknown to it.
     let selector = files.is_empty().then(|| flags.selector(&[]));
-    let timer = timer::Job::new(&path, selector)
+    let timer = timer::Job::new(&path, selector, flags.cleanup)
         .and_then(|job| timer::prepare(&job, calendar))
         .map_err(Error::Usage)?;
     files.extend(timer.files);

@@ -17,7 +17,17 @@ pub struct Entry {
     /// The error is why it could not be checked.
     pub items: Result<Vec<Item>, String>,
     pub warnings: Vec<String>,
-    pub is_included: bool,
+    /// The ids whose success it needs.
+    pub depends: Vec<String>,
+    pub choice: Choice,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Choice {
+    Included,
+    LeftOut,
+    /// What it depends on is left out.
+    Stranded,
 }
 
 fn mark(kind: PendingKind) -> (&'static str, Tone) {
@@ -61,6 +71,10 @@ impl Entry {
         self.items.as_deref().unwrap_or_default()
     }
 
+    pub fn is_included(&self) -> bool {
+        self.choice == Choice::Included
+    }
+
     pub fn height(&self) -> usize {
         1 + self.warnings.len() + self.items.as_ref().map_or(1, Vec::len)
     }
@@ -72,8 +86,16 @@ impl Entry {
         };
         let indent = if columns < 60 { "   " } else { "      " };
         let room = columns.saturating_sub(indent.len());
-        let paint =
-            |tone, text: &str| look.paint(if self.is_included { tone } else { Tone::Faint }, text);
+        let paint = |tone, text: &str| {
+            look.paint(
+                if self.is_included() {
+                    tone
+                } else {
+                    Tone::Faint
+                },
+                text,
+            )
+        };
         let text = match (self.warnings.get(number), &self.items) {
             (Some(warning), _) => paint(Tone::Caution, &width::cut(&format!("! {warning}"), room)),
             (None, Err(reason)) => paint(Tone::Faint, &width::cut(reason, room)),
@@ -103,7 +125,10 @@ impl Entry {
 
     fn heading(&self, is_selected: bool, look: Look, columns: usize) -> String {
         let (summary, tone) = match &self.items {
-            _ if !self.is_included => ("left out".to_owned(), Tone::Faint),
+            _ if self.choice == Choice::LeftOut => ("left out".to_owned(), Tone::Faint),
+            _ if self.choice == Choice::Stranded => {
+                ("depends on what is left out".to_owned(), Tone::Faint)
+            }
             Err(_) => (
                 "not checked, so it keeps its questions".to_owned(),
                 Tone::Caution,
@@ -125,9 +150,9 @@ impl Entry {
         format!(
             "{} [{}] {}  {}",
             look.paint(Tone::Active, pointer),
-            if self.is_included { "x" } else { " " },
+            if self.is_included() { "x" } else { " " },
             look.paint(
-                if self.is_included {
+                if self.is_included() {
                     Tone::Strong
                 } else {
                     Tone::Faint

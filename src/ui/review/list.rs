@@ -1,6 +1,8 @@
 //! The review's list in a window: where it is scrolled to, and which update is selected.
 
-use super::entry::{Entry, tally};
+use std::collections::HashMap;
+
+use super::entry::{Choice, Entry, tally};
 use crate::terminal::Size;
 use crate::ui::style::{Look, Tone};
 use crate::ui::width;
@@ -57,11 +59,7 @@ impl<'a> List<'a> {
             (true, b"F" | b"4~") => (self.selected, self.top) = (last, usize::MAX),
             (true, b"6~") => self.top += (height - 1).max(1),
             (true, b"5~") => self.top = self.top.saturating_sub((height - 1).max(1)),
-            (false, b" ") => {
-                if let Some(entry) = self.entries.get_mut(self.selected) {
-                    entry.is_included ^= true;
-                }
-            }
+            (false, b" ") => self.toggle(),
             _ => {}
         }
         self.fit(height);
@@ -118,7 +116,7 @@ impl<'a> List<'a> {
     }
 
     fn title(&self, look: Look, columns: usize) -> String {
-        let included = self.entries.iter().filter(|entry| entry.is_included);
+        let included = self.entries.iter().filter(|entry| entry.is_included());
         let (mut title, _) = tally(included.clone().flat_map(Entry::items));
         let warnings = included.clone().map(|entry| entry.warnings.len()).sum();
         if warnings > 0 {
@@ -128,6 +126,37 @@ impl<'a> List<'a> {
             title += &format!("; {unchecked} not checked");
         }
         look.paint(Tone::Strong, width::cut(&title, columns))
+    }
+
+    fn toggle(&mut self) {
+        if let Some(entry) = self.entries.get_mut(self.selected) {
+            entry.choice = match entry.choice {
+                Choice::LeftOut => Choice::Included,
+                Choice::Included | Choice::Stranded => Choice::LeftOut,
+            };
+        }
+        let (mut dependants, mut missing) = (HashMap::<_, Vec<_>>::new(), Vec::new());
+        for (index, entry) in self.entries.iter_mut().enumerate() {
+            for id in &entry.depends {
+                dependants.entry(id.clone()).or_default().push(index);
+            }
+            match entry.choice {
+                Choice::LeftOut => missing.push(index),
+                _ => entry.choice = Choice::Included,
+            }
+        }
+        while let Some(index) = missing.pop() {
+            for &other in dependants
+                .get(&self.entries[index].id)
+                .into_iter()
+                .flatten()
+            {
+                if self.entries[other].is_included() {
+                    self.entries[other].choice = Choice::Stranded;
+                    missing.push(other);
+                }
+            }
+        }
     }
 
     fn jump(&mut self, index: usize, height: usize) {

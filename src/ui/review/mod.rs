@@ -4,5 +4,5 @@ mod entry;
 mod list;
 mod prompt;
 
-pub use entry::{Entry, Item};
+pub use entry::{Choice, Entry, Item};
 pub use prompt::{Verdict, ask};

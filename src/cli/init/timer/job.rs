@@ -23,7 +23,11 @@ pub struct Timer {
 }
 
 impl Job {
-    pub fn new(config: &Path, selector: Option<Selector>) -> Result<Self, String> {
+    pub fn new(
+        config: &Path,
+        selector: Option<Selector>,
+        cleanup: Option<bool>,
+    ) -> Result<Self, String> {
         let mut args = ["--quiet", "--yes", "--config-file"]
             .map(String::from)
             .to_vec();
@@ -33,6 +37,7 @@ impl Job {
             args.extend(only.ignore.iter().map(|name| format!("--ignore={name}")));
             args.extend((!only.with_dependencies).then(|| "--no-deps".to_owned()));
         }
+        args.extend(cleanup.map(|is_on| format!("--cleanup={is_on}")));
         // The last is where a run remembers what is due.
         let variables = ["PATH", "XDG_CONFIG_HOME", "XDG_STATE_HOME"]
             .into_iter()
