@@ -8,6 +8,8 @@ pub struct Process {
     pub pid: i32,
     pub name: String,
     pub is_zombie: bool,
+    /// From then on only root may look into it.
+    pub has_begun_to_exit: bool,
     pub parent: i32,
     pub group: i32,
     pub session: i32,
@@ -24,6 +26,7 @@ pub struct Process {
 impl Process {
     pub fn of(pid: i32) -> Option<Self> {
         const PSEUDO_TERMINALS: u32 = 136;
+        const PF_EXITING: i64 = 4;
         let stat = fs::read(format!("/proc/{pid}/stat")).ok()?;
         let stat = String::from_utf8_lossy(&stat);
         let (name, rest) = stat.split_once('(')?.1.rsplit_once(") ")?;
@@ -35,6 +38,7 @@ impl Process {
             pid,
             name: name.to_owned(),
             is_zombie: fields[0] == "Z",
+            has_begun_to_exit: field(9)? & PF_EXITING != 0,
             parent: field(4)? as i32,
             group: field(5)? as i32,
             session: field(6)? as i32,

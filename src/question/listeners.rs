@@ -167,11 +167,14 @@ impl Survey {
         }
         for thread in fs::read_dir(process.folder().join("task")).ok()? {
             self.budget = self.budget.checked_sub(1)?;
-            let thread = thread.ok()?.path();
-            let children = fs::read_to_string(thread.join("children")).ok()?;
-            let children = children.split_whitespace().flat_map(str::parse);
-            pending.extend(children.map(|child| (child, own)));
-            self.inspect(&process, &thread)?;
+            let thread = thread.ok()?;
+            let (id, thread) = (thread.file_name().to_str()?.parse().ok()?, thread.path());
+            let children = fs::read_to_string(thread.join("children")).ok();
+            let ids = children.iter().flat_map(|ids| ids.split_whitespace());
+            pending.extend(ids.flat_map(str::parse).map(|child| (child, own)));
+            if children.and(self.inspect(&process, &thread)).is_none() && is_alive(id) {
+                return None;
+            }
         }
         Some(())
     }
@@ -262,8 +265,30 @@ fn holds_master(process: &Process) -> bool {
     })
 }
 
-fn is_alive(pid: i32) -> bool {
-    let is_gone = |pid| rustix::process::test_kill_process(pid) == Err(rustix::io::Errno::SRCH);
-    !rustix::process::Pid::from_raw(pid).is_none_or(is_gone)
-        && Process::of(pid).is_none_or(|process| !process.is_zombie)
+/// Of a process or a thread. One that ends while we look must not pass for one that is hidden.
+fn is_alive(id: i32) -> bool {
+    let exists = |pid| rustix::process::test_kill_process(pid) != Err(rustix::io::Errno::SRCH);
+    match Process::of(id) {
+        Some(process) => !process.has_begun_to_exit,
+        None => rustix::process::Pid::from_raw(id).is_some_and(exists),
+    }
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use std::process::Command;
+
+    use super::*;
+
+    #[test]
+    fn processes_that_come_and_go_do_not_make_it_blind() {
+        let mut shell = Command::new("sh");
+        let churn = ["-c", "while sleep 0; do :; done"];
+        let mut shell = shell.args(churn).spawn().unwrap();
+        let survey = |_| Survey::of(Path::new("/dev/null"), &[shell.id() as i32], &[]);
+        let blind = (0..5000).map(survey).filter(|it| it.is_incomplete).count();
+        shell.kill().unwrap();
+        shell.wait().unwrap();
+        assert_eq!(blind, 0);
+    }
 }

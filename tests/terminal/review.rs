@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::support::{Sandbox, Terminal, assert_contains, assert_lacks, entry};
 
-const KEYS: &str = "Enter";
+const KEYS: &str = "Enter goes";
 
 /// An update that asks unless it is told yes, and whose check prints `pending`.
 fn tool(id: &str, pending: &str, keys: &str) -> String {
@@ -116,7 +116,7 @@ fn two_thousand_hostile_names_fit_a_small_window() {
     let sandbox =
         Sandbox::new(&(tool("many", many, "") + &tool("last", "echo 'x 1.0 -> 1.1'", "")));
     let mut terminal = Terminal::start(sandbox.command(&["--review"]), 10, 40);
-    terminal.wait_for(KEYS);
+    terminal.wait_for("Enter");
     assert_contains(&terminal.text(), "2002 pending");
     assert_contains(&terminal.text(), "1.0 -> 2.0 MAJOR");
     terminal.send(&"\x1b[B".repeat(1000));
