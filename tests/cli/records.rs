@@ -339,7 +339,7 @@ fn a_newer_format_is_left_untouched() {
 #[test]
 fn an_unwritable_state_folder_costs_one_warning() {
     let sandbox = Sandbox::new(
-        "[update.a]\ncommand = 'touch begun; await go; echo the cause; false'\n[update.b]\ncommand = 'echo b'",
+        "[update.a]\ncommand = 'await go --touch begun; echo the cause; false'\n[update.b]\ncommand = 'echo b'",
     );
     sandbox.write(
         ".local",

@@ -5,7 +5,7 @@ use crate::support::{Sandbox, assert_contains, entry, is_alive, send_signal};
 #[test]
 fn independent_updates_overlap() {
     let sandbox = Sandbox::new(
-        "[update.a]\ncommand = 'touch a; await b'\ntimeout = 60\n[update.b]\ncommand = 'touch b; await a'\ntimeout = 60",
+        "[update.a]\ncommand = 'await b --touch a'\ntimeout = 60\n[update.b]\ncommand = 'await a --touch b'\ntimeout = 60",
     );
     sandbox.run(&[]).exits(0);
 }

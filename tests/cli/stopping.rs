@@ -147,7 +147,7 @@ fn whatever_an_update_is_doing_it_keeps_its_locks_and_can_be_interrupted() {
 #[test]
 fn a_repeated_sigterm_does_not_cut_on_done_short() {
     let sandbox = Sandbox::new(
-        "[updater]\non_done = 'touch hook; await go; sleep 0.2; touch finished'\n[update.a]\ncommand = 'touch begun; await never'",
+        "[updater]\non_done = 'await go --touch hook; sleep 0.2; touch finished'\n[update.a]\ncommand = 'await never --touch begun'",
     );
     let run = sandbox.start(&[]);
     for file in ["begun", "hook"] {

@@ -13,7 +13,7 @@ fn config(id: &str, keys: &str, command: &str) -> String {
 #[test]
 fn a_second_run_waits_and_says_for_whom_whatever_its_xdg_variables() {
     for (keys, lock) in KEYS.into_iter().zip(["the root lock", "lock db"]) {
-        let sandbox = Sandbox::new(&config("first", keys, "touch held; await end; rm held"));
+        let sandbox = Sandbox::new(&config("first", keys, "await end --touch held; rm held"));
         let free = "[update.free]\ncommand = 'touch free'\npriority = -1";
         sandbox.write("two.toml", config("second", keys, "test ! -e held") + free);
         let first = sandbox.start(&[]);
@@ -36,7 +36,7 @@ fn a_second_run_waits_and_says_for_whom_whatever_its_xdg_variables() {
 
 #[test]
 fn one_config_is_busy_from_another_state_folder() {
-    let sandbox = Sandbox::new("[update.a]\ncommand = 'touch begun; await end'");
+    let sandbox = Sandbox::new("[update.a]\ncommand = 'await end --touch begun'");
     let first = sandbox.start(&[]);
     sandbox.wait_for_file("begun");
     let second = sandbox.shell("XDG_STATE_HOME=$HOME/state $PU").exits(75);
@@ -79,7 +79,7 @@ fn a_run_that_an_update_starts_acts_under_its_locks() {
 fn two_updates_whose_runs_want_each_others_lock_do_not_wait_for_ever() {
     let outer = |id, other| {
         format!(
-            "[update.{id}]\nlocks = '{id}'\ncommand = 'touch {id}; await {other}; $PU -c {other}.toml --json >{id}.json'\n"
+            "[update.{id}]\nlocks = '{id}'\ncommand = 'await {other} --touch {id}; $PU -c {other}.toml --json >{id}.json'\n"
         )
     };
     let sandbox = Sandbox::new(&(outer("a", "b") + &outer("b", "a")));

@@ -5,7 +5,7 @@ use crate::support::{Sandbox, send_signal};
 /// `npm` runs on a node that `brew` supplies. Neither runs a command of its preset.
 fn machine(supplier: &str, waiter: &str) -> Sandbox {
     let sandbox = Sandbox::new(&format!(
-        "[update.brew]\npreset = 'brew'\nversions = 'true'\nrefresh = 'touch refreshed'\ncommand = 'touch upgrading; await end'\n{supplier}\n\
+        "[update.brew]\npreset = 'brew'\nversions = 'true'\nrefresh = 'touch refreshed'\ncommand = 'await end --touch upgrading'\n{supplier}\n\
          [update.npm]\npreset = 'npm'\nversions = 'true'\ncommand = 'touch npm'\n{waiter}"
     ));
     sandbox
@@ -67,7 +67,7 @@ fn in_any_doubt_it_waits() {
 
 #[test]
 fn a_stop_during_the_probe_starts_no_upgrade() {
-    let sandbox = machine("spares = 'touch probing; await never'", "");
+    let sandbox = machine("spares = 'await never --touch probing'", "");
     let run = sandbox.start(&["--yes"]);
     sandbox.wait_for_file("probing");
     send_signal(run.pid(), rustix::process::Signal::TERM);

@@ -64,7 +64,7 @@ fn after_a_cancel_the_repair_waits_for_the_next_run_which_is_due_at_once() {
     for root in [false, true] {
         let sandbox = staged(root, "every = '1d'");
         sandbox.run(&[]).exits(0);
-        sandbox.write("command", "touch begun; await never");
+        sandbox.write("command", "await never --touch begun");
         let mut terminal = sandbox.terminal(&["--force"]);
         sandbox.wait_for_file("begun");
         terminal.send("cy");

@@ -17,6 +17,8 @@ pub struct Sandbox {
 
 impl Sandbox {
     /// With no config file. `bin/` leads PATH, and has `await FILE`, which waits for a file.
+    /// With `--touch OTHER` it first says that it has begun. After a `touch` of its own, dash could
+    /// lose a SIGINT that came as it started the next command.
     pub fn empty() -> Self {
         let folder = tempfile::tempdir().unwrap();
         let root = folder.path().canonicalize().unwrap();
@@ -25,7 +27,8 @@ impl Sandbox {
             root,
         };
         // The second test ends a waiter that a failed test left behind.
-        let wait = r#"until [ -e "$1" ] || [ ! -d "$HOME" ]; do sleep 0.02; done"#;
+        let wait = r#"[ $# = 1 ] || : >>"$3"
+            until [ -e "$1" ] || [ ! -d "$HOME" ]; do sleep 0.02; done"#;
         sandbox.script("await", wait);
         // Tests must not reach the desktop or the power manager of whoever runs them.
         sandbox.script("notify-send", "");

@@ -187,7 +187,7 @@ fn the_watcher_overrules_a_guess_and_can_be_turned_off() {
     for watches in [true, false] {
         let config = format!(
             "[updater]\nwatch_root = {watches}\n[update.a]\nroot = true\ncommand = '$PU_SUDO bin/ask'\n\
-            [update.b]\nafter = 'a'\ncommand = 'touch over; await end'"
+            [update.b]\nafter = 'a'\ncommand = 'await end --touch over'"
         );
         let machine = Machine::new(&config, "", "");
         machine.sandbox.script("ask", script);

@@ -44,7 +44,7 @@ fn one_password_serves_every_root_update_past_the_timeout_and_nothing_else() {
     let config = "[updater]\nkeep_alive = '0.5s'\nthreads = 2\n\
         [update.first]\nroot = true\ncommand = ['$PU_SUDO touch granted', 'await tried; sleep 7', 'sh -c \"sh -c \\\"sudo id -u; true\\\"; true\" >nested']\n\
         [update.second]\nroot = true\nafter = 'first'\ncommand = '$PU_SUDO id -u >second; echo $PPID >helper'\n\
-        [update.other]\ncommand = 'touch begun; await granted; ! sudo -n true && sudo -k && touch tried'\n\
+        [update.other]\ncommand = 'await granted --touch begun; ! sudo -n true && sudo -k && touch tried'\n\
         [update.last]\nafter = 'second'\ncommand = 'while kill -0 $(cat helper); do sleep 0.1; done'";
     for mode in PTY_MODES {
         let machine = Machine::new(

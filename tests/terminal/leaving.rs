@@ -132,7 +132,7 @@ fn the_screen_says_what_ctrl_c_did_wherever_the_output_goes() {
         ("2>&1 | tee out", true),
         (">out 2>&1", false),
     ] {
-        let sandbox = one_update("touch begun; await go", "root = true");
+        let sandbox = one_update("await go --touch begun", "root = true");
         let mut terminal = in_shell(
             &sandbox,
             &format!("trap : INT; $PU {redirection}; exit ${{PIPESTATUS[0]}}"),
@@ -154,7 +154,7 @@ fn the_screen_says_what_ctrl_c_did_wherever_the_output_goes() {
 #[test]
 fn a_root_update_is_still_answered_while_the_run_stops() {
     let sandbox = one_update(
-        "touch begun; await go; read -p 'Keep the file? ' x",
+        "await go --touch begun; read -p 'Keep the file? ' x",
         "root = true",
     );
     let mut terminal = sandbox.terminal(&[]);
@@ -215,7 +215,10 @@ fn another_update_does_not_take_the_runners_death_for_an_answer() {
 
 #[test]
 fn a_root_update_that_exits_0_on_sigint_has_not_succeeded() {
-    let sandbox = one_update("trap 'exit 0' INT; touch begun; await never", "root = true");
+    let sandbox = one_update(
+        "trap 'exit 0' INT; await never --touch begun",
+        "root = true",
+    );
     let mut terminal = sandbox.terminal(&[]);
     sandbox.wait_for_file("begun");
     terminal.send("cy");
