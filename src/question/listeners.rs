@@ -91,7 +91,7 @@ impl Survey {
     pub fn of(terminal: &Path, roots: &[i32], left_out: &[i32]) -> Self {
         let mut survey = Self {
             terminals: vec![Terminal::new(terminal.into())],
-            is_incomplete: roots.is_empty(),
+            is_incomplete: false,
             budget: MOST_THREADS,
         };
         let mut seen: HashSet<i32> = left_out.iter().copied().collect();
@@ -290,5 +290,7 @@ mod tests {
         shell.kill().unwrap();
         shell.wait().unwrap();
         assert_eq!(blind, 0);
+        let once_all_have_gone = Survey::of(Path::new("/dev/null"), &[], &[]);
+        assert_eq!(once_all_have_gone.listener().waiter, Waiter::Nobody);
     }
 }

@@ -35,9 +35,13 @@ fn a_stop_ends_the_refresh_and_the_command_never_starts() {
         (true, Signal::KILL),
     ] {
         let sandbox = staged(root, "");
-        sandbox.write("refresh", "trap 'exit 0' INT; echo $$ >begun; await never");
+        sandbox.write(
+            "refresh",
+            "trap 'exit 0' INT; echo $$ >pid; await never --touch begun",
+        );
         let run = sandbox.start(&[]);
-        let pid = sandbox.wait_for_line("begun").parse().unwrap();
+        sandbox.wait_for_file("begun");
+        let pid = sandbox.wait_for_line("pid").parse().unwrap();
         send_signal(run.pid(), signal);
         run.finish();
         wait_until("the refresh has ended", || !is_alive(pid));
