@@ -151,9 +151,15 @@ def questions(scratch):
 
 
 def startup(scratch):
-    scratch.write("updates.toml", "".join(f"[update.u{index}]\ncommand = 'echo >>ran'\nevery = '1d'\n" for index in range(30)))
+    scratch.write("updates.toml", "".join(f"[update.u{index}]\ncommand = 'echo >>ran'\nevery = '1d'\noutdated = 'echo x'\n" for index in range(30)))
     scratch.run(BINARY)
-    commands = {"/bin/true": "/bin/true", "nothing due, 30 updates": f"'{BINARY}' -q", "detecting every preset": f"'{BINARY}' presets"}
+    scratch.run(BINARY, "outdated")
+    commands = {
+        "/bin/true": "/bin/true",
+        "nothing due, 30 updates": f"'{BINARY}' -q",
+        "their cached count": f"'{BINARY}' outdated --cached --count",
+        "detecting every preset": f"'{BINARY}' presets",
+    }
     scratch.run("hyperfine", "--shell=none", "--warmup=50", "--runs=1000", "--export-json=times.json", *commands.values())
     check(len((scratch.folder / "ran").read_text()) == 30, "an update ran that was not due")
     times = [result["median"] for result in json.loads((scratch.folder / "times.json").read_text())["results"]]
