@@ -60,7 +60,8 @@ fn what_pam_says_is_shown_in_every_mode_and_its_silence_has_a_deadline() {
     let machine = Machine::new(ONE, "Defaults noninteractive_auth", reader);
     for args in ["", "--quiet", "--stream", "--json >report 2>errors"] {
         let mut terminal = machine.terminal(args);
-        terminal.wait_for("─\nPlace your finger");
+        let prefix = SUDO_RS.map_or("", |_| "[sudo] ");
+        terminal.wait_for(&format!("─\n{prefix}Place your finger"));
         machine.sandbox.write("finger", "");
         terminal.exits(0);
         machine.run("rm -f finger");
