@@ -3,13 +3,13 @@
 //! sudo looks once whether it is in the foreground, and if not it never relays a key. `posix_spawn`
 //! can see to that only with a recent glibc, and it maps and unmaps a stack for every child.
 
-use std::ffi::{CStr, CString, c_char, c_int, c_void};
+use std::ffi::{CString, c_int, c_void};
 use std::io;
 use std::mem::MaybeUninit;
 
 use rustix::process::{Pid, WaitOptions, waitpid};
 
-use super::Leads;
+use super::{Leads, Prepared};
 use crate::os::signals;
 
 pub struct Setup {
@@ -19,10 +19,7 @@ pub struct Setup {
 }
 
 struct Launch<'a> {
-    setup: &'a Setup,
-    path: &'a CStr,
-    argv: &'a [*mut c_char],
-    envp: &'a [*mut c_char],
+    prepared: &'a Prepared,
     /// Set by the child if it cannot start.
     error: c_int,
 }
@@ -36,29 +33,16 @@ impl Setup {
             leads,
         })
     }
+}
 
-    /// # Safety
-    /// `argv` and `envp` point to live strings, and end in null.
-    pub unsafe fn spawn(
-        &self,
-        path: &CStr,
-        argv: &[*mut c_char],
-        envp: &[*mut c_char],
-    ) -> io::Result<Pid> {
-        let mut launch = Launch {
-            setup: self,
-            path,
-            argv,
-            envp,
-            error: 0,
-        };
-        let pid = signals::while_blocked(|| launch.split_off())?;
-        if launch.error == 0 {
-            return Ok(pid);
-        }
-        let _ = waitpid(Some(pid), WaitOptions::empty());
-        Err(io::Error::from_raw_os_error(launch.error))
+pub fn spawn(prepared: &Prepared) -> io::Result<Pid> {
+    let mut launch = Launch { prepared, error: 0 };
+    let pid = signals::while_blocked(|| launch.split_off())?;
+    if launch.error == 0 {
+        return Ok(pid);
     }
+    let _ = waitpid(Some(pid), WaitOptions::empty());
+    Err(io::Error::from_raw_os_error(launch.error))
 }
 
 impl Launch<'_> {
@@ -84,11 +68,18 @@ impl Launch<'_> {
 
     /// Returns only if a call has failed.
     fn become_program(&self) {
+        let Prepared {
+            path,
+            argv,
+            envp,
+            setup,
+            ..
+        } = self.prepared;
         let Setup {
             files,
             folder,
             leads,
-        } = self.setup;
+        } = setup;
         // SAFETY: these are plain system calls, on descriptors of this child's own table and on
         // strings and arrays that end as C wants them to.
         unsafe {
@@ -108,8 +99,7 @@ impl Launch<'_> {
                 libc::tcsetpgrp(libc::STDERR_FILENO, libc::getpid());
             }
             signals::reset_all();
-            let (argv, envp) = (self.argv.as_ptr().cast(), self.envp.as_ptr().cast());
-            libc::execve(self.path.as_ptr(), argv, envp);
+            libc::execve(path.as_ptr(), argv.as_ptr().cast(), envp.as_ptr().cast());
         }
     }
 }

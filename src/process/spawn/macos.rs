@@ -1,13 +1,13 @@
 //! Starts a program through `posix_spawn`.
 
-use std::ffi::{CStr, CString, c_char, c_int, c_short};
+use std::ffi::{CString, c_char, c_int, c_short};
 use std::io;
 use std::ptr::null_mut;
 
 use libc::{posix_spawn_file_actions_t, posix_spawnattr_t};
 use rustix::process::Pid;
 
-use super::Leads;
+use super::{Leads, Prepared};
 use crate::os::signals;
 
 // `libc` lacks these two for macOS.
@@ -55,21 +55,15 @@ impl Setup {
         }
         Ok(setup)
     }
+}
 
-    /// # Safety
-    /// `argv` and `envp` point to live strings, and end in null.
-    pub unsafe fn spawn(
-        &self,
-        path: &CStr,
-        argv: &[*mut c_char],
-        envp: &[*mut c_char],
-    ) -> io::Result<Pid> {
-        let (mut pid, actions, attributes) = (0, &self.actions, &self.attributes);
-        let (path, argv, envp) = (path.as_ptr(), argv.as_ptr(), envp.as_ptr());
-        // SAFETY: `new` initialised both handles, and the caller vouches for the arrays.
-        check(unsafe { libc::posix_spawn(&mut pid, path, actions, attributes, argv, envp) })?;
-        Pid::from_raw(pid).ok_or_else(|| io::ErrorKind::InvalidData.into())
-    }
+pub fn spawn(prepared: &Prepared) -> io::Result<Pid> {
+    let (actions, attributes) = (&prepared.setup.actions, &prepared.setup.attributes);
+    let (argv, envp) = (prepared.argv.as_ptr(), prepared.envp.as_ptr());
+    let (mut pid, path) = (0, prepared.path.as_ptr());
+    // SAFETY: `Setup::new` initialised both handles, and `Prepared` keeps the arrays valid.
+    check(unsafe { libc::posix_spawn(&mut pid, path, actions, attributes, argv, envp) })?;
+    Pid::from_raw(pid).ok_or_else(|| io::ErrorKind::InvalidData.into())
 }
 
 impl Drop for Setup {

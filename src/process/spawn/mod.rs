@@ -78,7 +78,7 @@ pub fn null_device() -> io::Result<BorrowedFd<'static>> {
 /// All that a start needs, so that the keeper can make one without allocating.
 pub struct Prepared {
     path: CString,
-    /// Both end in null.
+    /// Both end in null, and point to strings that are static or in `_strings`.
     argv: Vec<*mut c_char>,
     envp: Vec<*mut c_char>,
     setup: system::Setup,
@@ -134,8 +134,7 @@ impl Prepared {
 
     /// The program inherits none of our blocked or ignored signals, SIGPIPE above all.
     pub fn spawn(&self) -> io::Result<Pid> {
-        // SAFETY: both arrays end in null, and point to strings that are static or owned by `self`.
-        unsafe { self.setup.spawn(&self.path, &self.argv, &self.envp) }
+        system::spawn(self)
     }
 }
 
