@@ -12,4 +12,4 @@ pub use claim::Claim;
 pub use descriptor::{affordable_threads, is_ready, write_fully};
 pub use digest::Digest;
 pub use processes::Process;
-pub use source::{Source, watch};
+pub use source::{Chunk, Source, watch};

@@ -9,7 +9,7 @@ use tokio::sync::mpsc::Sender;
 use super::keeper::Keeper;
 use super::spawn::{Leads, SpawnError, null_device, spawn};
 use super::{Command, Exit, Group};
-use crate::os::Source;
+use crate::os::{Chunk, Source};
 use crate::terminal::Pty;
 
 pub enum Wiring {
@@ -23,7 +23,7 @@ pub enum Wiring {
 }
 
 pub enum Report {
-    Output(Vec<u8>),
+    Output(Chunk),
     /// After all of its output.
     Exited(Exit),
 }

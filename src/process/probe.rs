@@ -103,7 +103,9 @@ async fn run(
         guard.0 = None;
     }
     let finish = |source: Source, mut bytes: Vec<u8>| {
-        bytes.extend(source.leftovers().flatten());
+        source
+            .leftovers()
+            .for_each(|chunk| bytes.extend_from_slice(&chunk));
         tokio::spawn(async move { source.discard().await });
         crate::output::plain_text(&bytes)
     };
@@ -117,7 +119,7 @@ async fn run(
 /// Returns only if there is too much.
 async fn collect(source: &Source, bytes: &mut Vec<u8>) -> Exit {
     while let Some(chunk) = source.next().await {
-        bytes.extend(chunk);
+        bytes.extend_from_slice(&chunk);
         if bytes.len() > MOST_OUTPUT {
             return Exit::Error("printed more than 8 MiB".to_owned());
         }

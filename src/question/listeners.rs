@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
 
 use rustix::fs::OFlags;
 use serde::{Deserialize, Serialize};
@@ -52,6 +53,17 @@ pub struct Listener {
     /// That terminal is behind a relay.
     pub is_relayed: bool,
 }
+
+/// What the root watcher has found.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Word {
+    pub listener: Listener,
+    /// When it began to look.
+    pub as_of: SystemTime,
+}
+
+/// A key has passed through sudo's relay within this.
+pub const RELAYED_WITHIN: Duration = Duration::from_millis(30);
 
 pub struct Survey {
     /// The update's own comes first.

@@ -11,7 +11,7 @@ mod wording;
 
 pub use answers::{Answers, Refusal};
 pub use holding::Holding;
-pub use listeners::{Listener, Survey, Waiter};
+pub use listeners::{Listener, RELAYED_WITHIN, Survey, Waiter, Word};
 pub use noticer::{Drawn, Evidence, Noticer, QUIET_BEFORE_GUESS, Scene};
 pub use stuck::Stuck;
 #[cfg(test)]

@@ -5,9 +5,9 @@
 
 use std::os::fd::BorrowedFd;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
-use super::listeners::{Listener, Survey, Waiter};
+use super::listeners::{Listener, RELAYED_WITHIN, Survey, Waiter, Word};
 use super::wording::looks_like_question;
 use crate::output::{Mirror, Transcript};
 use crate::process::Group;
@@ -22,6 +22,8 @@ const BETWEEN_SURVEYS: Duration = Duration::from_millis(600);
 const REPLY_WAIT: Duration = Duration::from_millis(300);
 /// The root watcher may take this long to see that an answer has been read.
 const WATCHER_LAG: Duration = Duration::from_millis(100);
+/// A watcher that has hung must not keep the person from typing.
+const WATCHER_PATIENCE: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Evidence {
@@ -63,6 +65,8 @@ pub struct Scene<'a> {
 pub struct Noticer {
     /// The root watcher's latest word, while there is one.
     watched: Option<Listener>,
+    /// When the last key was typed, until the watcher has looked again.
+    unwatched_key: Option<SystemTime>,
     /// Our own, if nothing has been printed since.
     surveyed: Option<Listener>,
     next_survey: Instant,
@@ -77,6 +81,7 @@ impl Noticer {
     pub fn new(now: Instant) -> Self {
         Self {
             watched: None,
+            unwatched_key: None,
             surveyed: None,
             next_survey: now + QUIET_BEFORE_GUESS,
             quiet_since: Some(now),
@@ -101,7 +106,20 @@ impl Noticer {
         self.reader_since = Some(now + lag);
     }
 
-    pub fn hear_watcher(&mut self, listener: Option<Listener>, now: Instant) {
+    pub fn saw_key(&mut self) {
+        self.unwatched_key = Some(SystemTime::now());
+    }
+
+    /// The watcher's word is older than the last key, which may have ended the question.
+    pub fn awaits_watcher(&self) -> bool {
+        let is_recent = |key: SystemTime| key.elapsed().is_ok_and(|age| age < WATCHER_PATIENCE);
+        self.watched.is_some() && self.unwatched_key.is_some_and(is_recent)
+    }
+
+    pub fn hear_watcher(&mut self, word: Option<Word>, now: Instant) {
+        self.unwatched_key
+            .take_if(|key| word.is_some_and(|word| word.as_of >= *key + RELAYED_WITHIN));
+        let listener = word.map(|word| word.listener);
         if std::mem::replace(&mut self.watched, listener) != listener {
             self.next_survey = now;
         }

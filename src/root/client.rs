@@ -14,7 +14,7 @@ use super::protocol::{FLAG, Reply, Request, send};
 use crate::os::Source;
 use crate::process::spawn::{Leads, spawn};
 use crate::process::{Command, Exit, Group, Report, child};
-use crate::question::Listener;
+use crate::question::Word;
 use crate::terminal::Pty;
 
 /// About whatever the helper is running.
@@ -23,7 +23,7 @@ pub enum RootReport {
     Started(Group),
     /// The stdout of a call of sudo itself.
     Printed(String),
-    Watched(Option<Listener>),
+    Watched(Option<Word>),
 }
 
 pub struct RootHelper {
@@ -112,7 +112,7 @@ async fn follow<M>(
                 None => continue,
             },
             Reply::Printed(text) => RootReport::Printed(text),
-            Reply::Watched(listener) => RootReport::Watched(listener),
+            Reply::Watched(word) => RootReport::Watched(word),
             Reply::Ended(exit) => {
                 for chunk in source.leftovers() {
                     let _ = sender.send(output(chunk)).await;

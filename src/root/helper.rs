@@ -21,7 +21,7 @@ use super::ticket::Ticket;
 use super::watcher::signal_waiter;
 use crate::os::signals;
 use crate::process::{Blow, Exit};
-use crate::question::{Drawn, Listener, Survey};
+use crate::question::{Drawn, Survey, Word};
 
 const PAUSE: Duration = Duration::from_millis(50);
 /// A sudo that is stuck in PAM is not worth keeping other runs out for.
@@ -36,7 +36,7 @@ struct Helper {
     heir: Option<Heir>,
     ticket: Option<Ticket>,
     drawn: Drawn,
-    watched: Option<Listener>,
+    watched: Option<Word>,
     /// The steps were stopped at a question, and their repair has not been asked for yet.
     is_repair_owed: bool,
     last_steps: Option<Steps>,
@@ -180,6 +180,9 @@ impl Helper {
             Some(Event::Request(Request::Strike(blow))) => self.strike(blow),
             Some(Event::Request(Request::OweRepair)) => self.is_repair_owed = true,
             Some(Event::Request(Request::Drawn(drawn))) => self.drawn = drawn,
+            Some(Event::Request(Request::LookAgain)) => {
+                self.ticket.iter().for_each(Ticket::nudge_watcher)
+            }
             Some(Event::Request(Request::KeepTicket(terms))) => {
                 self.ticket = Some(Ticket::keep(terms))
             }
@@ -188,8 +191,8 @@ impl Helper {
                 self.ticket.iter_mut().for_each(Ticket::stop_watching);
             }
             Some(Event::Reply(reply)) => {
-                if let Reply::Watched(watched) = reply {
-                    self.watched = watched;
+                if let Reply::Watched(word) = reply {
+                    self.watched = word;
                 }
                 let _ = send(&self.socket, &reply);
             }

@@ -14,7 +14,7 @@ use rustix::stdio::stdout;
 
 use crate::output::{Mirror, Transcript};
 use crate::process::{Blow, Group, keeper};
-use crate::question::{Drawn, Listener, Noticer, Scene, Stuck};
+use crate::question::{Drawn, Noticer, Scene, Stuck, Word};
 use crate::terminal::Size;
 use crate::terminal::pty::{EMPTY_READS_TELL, is_being_read, open_slave};
 
@@ -68,7 +68,7 @@ impl Orphan {
         true
     }
 
-    pub fn blow_if_stuck(&mut self, group: Group, watched: Option<Listener>) -> Option<Blow> {
+    pub fn blow_if_stuck(&mut self, group: Group, watched: Option<Word>) -> Option<Blow> {
         let now = Instant::now();
         let (path, mirror) = self.terminal.as_ref().filter(|_| now >= self.next_look)?;
         self.next_look = now + LOOK_EVERY;

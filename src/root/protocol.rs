@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::sudo::Sudo;
 use crate::process::{Blow, Command, Exit};
-use crate::question::{Drawn, Listener};
+use crate::question::{Drawn, Word};
 
 /// The first argument that makes this binary the helper.
 pub const FLAG: &str = "--internal-root-helper";
@@ -28,6 +28,8 @@ pub enum Request {
     OweRepair,
     /// The latest of the output, in case the runner dies while a question is open.
     Drawn(Drawn),
+    /// A key has been typed, so the watcher's word is wanted even if it is the same.
+    LookAgain,
     /// The update has no more stages.
     EndTry,
     KeepTicket(TicketTerms),
@@ -83,7 +85,7 @@ pub enum Reply {
     Started(i32),
     Printed(String),
     /// `None`: there is no watcher any longer.
-    Watched(Option<Listener>),
+    Watched(Option<Word>),
     Ended(Exit),
 }
 

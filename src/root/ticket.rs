@@ -14,7 +14,7 @@ use super::watcher::{EJECT, WATCH};
 use crate::os::is_ready;
 use crate::process::spawn::{Leads, null_device, spawn};
 use crate::process::{Command, keeper};
-use crate::question::Listener;
+use crate::question::Word;
 
 pub struct Ticket {
     shared: Arc<Shared>,
@@ -53,15 +53,16 @@ impl Ticket {
     }
 
     /// Starts the watcher unless it runs. `hear` gets each of its words, and `None` at its end.
-    pub fn watch(&mut self, hear: impl Fn(Option<Listener>) + Send + 'static) {
+    pub fn watch(&mut self, hear: impl Fn(Option<Word>) + Send + 'static) {
         let pipe = (self.shared.terms.watches && self.lifeline.is_none()).then(io::pipe);
         let Some(Ok((input, lifeline))) = pipe else {
             return;
         };
+        let _ = rustix::io::ioctl_fionbio(&lifeline, true);
         self.lifeline = Some(lifeline);
         let shared = self.shared.clone();
         self.errands.push(thread::spawn(move || {
-            let is_wanted = || !is_ready(&input, rustix::event::PollFlags::IN);
+            let is_wanted = || !is_ready(&input, rustix::event::PollFlags::HUP);
             let pipe = (shared.may_run_us() && is_wanted()).then(io::pipe);
             let Some(Ok((words, output))) = pipe else {
                 return;
@@ -78,6 +79,12 @@ impl Ticket {
                     .for_each(hear);
             });
         }));
+    }
+
+    pub fn nudge_watcher(&self) {
+        if let Some(lifeline) = &self.lifeline {
+            let _ = rustix::io::write(lifeline, b"\n");
+        }
     }
 
     pub fn stop_watching(&mut self) {

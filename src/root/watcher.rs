@@ -1,16 +1,17 @@
 //! The only code of ours that runs as root. It takes no argument and reads no order: what it looks
 //! at is the session of the root helper that it descends from.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Pid, Signal, kill_process_group};
+use rustix::stdio::stdin;
 
 use crate::os::{Process, signals};
-use crate::question::{Survey, Waiter};
+use crate::question::{RELAYED_WITHIN, Survey, Waiter, Word};
 
 /// The first argument that makes this binary the watcher.
 pub const WATCH: &str = "--internal-root-watcher";
@@ -72,36 +73,42 @@ impl Session {
     }
 }
 
-/// Prints a line whenever what waits for input changes, until its stdin closes. Only reads.
+/// Prints a line whenever what waits for input changes, until its stdin closes. Only reads. Bytes
+/// on its stdin, whatever they are, mean that a key was typed, and bring a line in any case.
 pub fn watch() -> u8 {
     let Some(mut session) = Session::find() else {
         return 1;
     };
     let (mut scanned, mut said) = (Instant::now(), None);
+    let mut line_due: Option<Instant> = None;
+    let has_come = |due: &mut Instant| Instant::now() >= *due;
     loop {
+        if line_due.take_if(has_come).is_some() {
+            said = None;
+        }
         if scanned.elapsed() >= SCAN_EVERY {
             session.scan();
             scanned = Instant::now();
         }
+        let as_of = SystemTime::now();
         let (survey, surveyed) = (session.survey(), Instant::now());
         let listener = survey.listener();
         if said.replace(listener) != Some(listener) {
-            let line = serde_json::to_string(&listener).unwrap_or_default();
+            let line = serde_json::to_string(&Word { listener, as_of }).unwrap_or_default();
             if writeln!(io::stdout(), "{line}").is_err() {
                 return 0;
             }
         }
         loop {
-            let mut input = [PollFd::from_borrowed_fd(
-                rustix::stdio::stdin(),
-                PollFlags::IN,
-            )];
-            if poll(&mut input, Some(&GLANCE_EVERY)) == Ok(1)
-                && !matches!(io::stdin().read(&mut [0]), Ok(1))
-            {
-                return 0;
+            let mut input = [PollFd::from_borrowed_fd(stdin(), PollFlags::IN)];
+            if poll(&mut input, Some(&GLANCE_EVERY)) == Ok(1) {
+                let Ok(1..) = rustix::io::read(stdin(), &mut [0; 256]) else {
+                    return 0;
+                };
+                line_due = Some(Instant::now() + RELAYED_WITHIN);
             }
             if surveyed.elapsed() >= SURVEY_EVERY
+                || line_due.as_mut().is_some_and(has_come)
                 || survey.has_reader_now() != (listener.waiter == Waiter::Reader)
             {
                 break;

@@ -203,6 +203,31 @@ fn ctrl_c_after_a_one_key_answer_leaves_the_root_update_to_finish() {
 
 #[test]
 #[ignore = "needs root and sudo"]
+fn an_enter_behind_a_key_that_is_taken_in_silence_answers_nothing() {
+    // With `-t` it polls, which only the watcher's next survey can tell from `sleep`.
+    let script = r"stty -icanon -echo; for n in 1 2 3 4; do
+        read -t 100 -n1 -p Key$n:; sleep 0.5; echo; read -p Sure$n? x; echo [$x] >>got; echo
+    done";
+    let machine = Machine::new(
+        "[update.a]\nroot = true\ncommand = '$PU_SUDO bash script'",
+        "Defaults use_pty",
+        "",
+    );
+    machine.sandbox.write("script", script);
+    let mut terminal = machine.terminal("");
+    terminal.answer(PROMPT, PASSWORD);
+    for n in 1..=4 {
+        terminal.wait_for_prompt(&format!("Key{n}:"));
+        terminal.watch(Duration::from_millis(40 * n));
+        terminal.send("n\r");
+        terminal.answer(&format!("Sure{n}?"), "meant");
+    }
+    terminal.exits(0);
+    assert_eq!(machine.sandbox.read("got"), "[meant]\n".repeat(4));
+}
+
+#[test]
+#[ignore = "needs root and sudo"]
 fn stopping_at_the_password_leaves_no_process() {
     let machine = Machine::new(TWO_AND_OTHER, "", "");
     for signal in [Signal::TERM, Signal::KILL] {

@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use crate::support::{Terminal, assert_contains};
+use rustix::process::Signal;
+
+use crate::support::{Terminal, assert_contains, send_signal};
 use crate::{VIEW, one_update};
 
 /// Reads keys until Enter, and runs `redraw` after each. Then asks something else.
@@ -92,6 +94,35 @@ fn an_enter_behind_the_key_that_closes_a_dialog_goes_nowhere() {
     terminal.answer("Sure?", "meant");
     terminal.exits(0);
     assert_eq!(sandbox.read("got"), "[meant]\n");
+}
+
+#[test]
+fn an_enter_goes_nowhere_though_the_runner_was_too_slow_to_see_the_question_go() {
+    let questions = [
+        ("", r"\n"),
+        (r"\033[?25l", r"\033[?25h\n"),
+        (r"\033[?1049h", r"\033[?1049l"),
+    ];
+    for (opening, closing) in questions {
+        let script = format!(
+            r"stty -icanon -echo; printf '{opening}Go? '; head -c1 >key; kill -STOP $(<runner)
+              printf '{closing}Sure? '; touch moved-on; read x; echo [$x] >got"
+        );
+        let sandbox = one_update(&script, "");
+        let mut terminal = sandbox.terminal(&[]);
+        sandbox.write("runner", terminal.pid().to_string());
+        terminal.wait_until("the question", |terminal| {
+            terminal.before_cursor().starts_with("Go?")
+        });
+        terminal.send("n");
+        sandbox.wait_for_file("moved-on");
+        terminal.send("\r");
+        terminal.watch(Duration::from_millis(500));
+        send_signal(terminal.pid(), Signal::CONT);
+        terminal.answer("Sure?", "meant");
+        terminal.exits(0);
+        assert_eq!(sandbox.read("got"), "[meant]\n", "{opening}");
+    }
 }
 
 #[test]

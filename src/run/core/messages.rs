@@ -191,6 +191,8 @@ pub struct Sight {
 /// How the program that is shown would take a key.
 #[derive(Clone, Copy, Debug)]
 pub struct Feel {
+    /// It may have done more than the rest of this says: word of that is still on its way.
+    pub is_stale: bool,
     pub gate: Gate,
     /// It has left the question that its last key went to.
     pub has_moved_on: bool,

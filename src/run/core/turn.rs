@@ -165,7 +165,7 @@ impl Turn {
             return true;
         };
         let is_busy = self.has_listened && feel.is_listening != Some(true);
-        if !trial.has_settled(feel, now) || is_busy || has_left(feel) {
+        if feel.is_stale || !trial.has_settled(feel, now) || is_busy || has_left(feel) {
             return false;
         }
         self.trial = None;

@@ -228,7 +228,7 @@ impl<'a> Hands<'a> {
                     programs.frontend.step_back();
                 }
             }
-            Effect::Type(who, keys) => self.with_session(who, |session| session.type_keys(&keys)),
+            Effect::Type(who, keys) => programs.type_keys(who, &keys),
             Effect::NoteAnswer(who) => self.with_session(who, Session::note_answer),
             Effect::DiscardInput(who) => self.with_session(who, Session::discard_input),
             // The loop does this one, which needs an overview.

@@ -198,6 +198,15 @@ impl<'a> Programs<'a> {
         }
     }
 
+    pub fn type_keys(&mut self, who: Who, keys: &[u8]) {
+        if let Some(session) = self.sessions.get_mut(&who) {
+            session.type_keys(keys);
+        }
+        if self.root.occupant == Some(who) {
+            self.root.request(&Request::LookAgain);
+        }
+    }
+
     pub fn strike(&mut self, node: NodeId, blow: Blow) {
         if self.plan.updates[node].root {
             self.root.request(&Request::Strike(blow));
@@ -330,7 +339,7 @@ impl<'a> Programs<'a> {
             RootReport::Process(report) => return self.hear(who, report),
             RootReport::Started(group) => session.group = Some(group),
             RootReport::Printed(listing) => self.root.listing = listing,
-            RootReport::Watched(listener) => session.terminal.as_mut()?.hear_watcher(listener),
+            RootReport::Watched(word) => session.terminal.as_mut()?.hear_watcher(word),
         }
         None
     }

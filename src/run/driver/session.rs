@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use crate::output::{Gate, Mirror, Reflected, Transcript};
 use crate::process::{Command, Group};
 use crate::question::{
-    Answers, Drawn, Evidence, Holding, Listener, Noticer, Refusal, Scene, Waiter,
+    Answers, Drawn, Evidence, Holding, Listener, Noticer, Refusal, Scene, Waiter, Word,
 };
 use crate::remote::NEW_PAGE;
 use crate::run::core::{Feel, Sight};
@@ -75,8 +75,8 @@ impl Terminal {
         }
     }
 
-    pub fn hear_watcher(&mut self, listener: Option<Listener>) {
-        self.noticer.hear_watcher(listener, Instant::now());
+    pub fn hear_watcher(&mut self, word: Option<Word>) {
+        self.noticer.hear_watcher(word, Instant::now());
     }
 
     /// What comes `before` is left to the log, unless the person is watching.
@@ -222,6 +222,9 @@ impl Session {
                 .is_some_and(|rest| !rest.is_empty());
         let echo = line.strip_prefix(&terminal.line_at_trial);
         Some(Feel {
+            // Last, or the listener could be that of a question which is printed meanwhile.
+            is_stale: terminal.noticer.awaits_watcher()
+                || terminal.pty.master.has_more_on_its_way(),
             gate: terminal.mirror.gate(),
             has_moved_on: terminal.mirror.has_moved_on() && !has_grown,
             is_raw: listener.mode.is_raw(),
@@ -264,6 +267,7 @@ impl Session {
             }
             terminal.last_key = Some(Instant::now());
             terminal.send(keys);
+            terminal.noticer.saw_key();
         }
     }
 

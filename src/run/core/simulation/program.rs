@@ -125,8 +125,22 @@ impl Program {
         }
     }
 
+    /// To a runner that has not yet read how it left its question.
+    pub fn stale_feel(&self, now: Time) -> Option<Feel> {
+        (self.gate == Gate::Ajar).then(|| Feel {
+            is_stale: true,
+            gate: Gate::UntilItMovesOn,
+            has_moved_on: false,
+            is_raw: true,
+            is_listening: Some(true),
+            quiet: now,
+            ..self.feel(now)
+        })
+    }
+
     pub fn feel(&self, now: Time) -> Feel {
         Feel {
+            is_stale: false,
             gate: self.gate,
             has_moved_on: self.gate == Gate::Ajar,
             is_raw: self

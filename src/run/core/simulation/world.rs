@@ -214,7 +214,8 @@ impl World<'_> {
             .on_screen()
             .and_then(|shown| self.programs.get(&shown.who))
         {
-            self.tell(Event::Felt(program.feel(self.now)));
+            let stale = program.stale_feel(self.now).filter(|_| self.dice.one_in(3));
+            self.tell(Event::Felt(stale.unwrap_or(program.feel(self.now))));
         }
     }
 
