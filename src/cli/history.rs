@@ -155,6 +155,7 @@ fn draw(run: &Run, out: &mut Sink) {
     let is_notable =
         |outcome: &&Outcome| !outcome.is_eventless() || !entry::remarks(outcome, run).is_empty();
     let mut notable: Vec<_> = run.outcomes.iter().filter(is_notable).collect();
+    notable.retain(|outcome| !run.awaited.contains(&outcome.id));
     notable.sort_by_cached_key(|outcome| Concern::of(outcome));
     let id_width = width::id_column(notable.iter().map(|outcome| outcome.id.as_str()));
     if !notable.is_empty() {
@@ -182,7 +183,12 @@ fn draw(run: &Run, out: &mut Sink) {
             out.line(line);
         }
     }
+    let ids = run.outcomes.iter().map(|outcome| outcome.id.as_str());
+    let awaited = Vec::from_iter(ids.filter(|id| run.awaited.contains(*id)));
     out.line("");
+    if !awaited.is_empty() {
+        out.line(format!("Still to end: {}", printable(&awaited.join(", "))));
+    }
     for line in report::notes(run, look) {
         out.line(line);
     }

@@ -7,6 +7,7 @@ use serde_json::json;
 use super::Exit;
 use super::context::Context;
 use crate::config::{Stage, Update};
+use crate::run::State;
 use crate::store::Memory;
 use crate::text::{self, printable};
 use crate::ui::{Sink, Tone, json, width};
@@ -46,6 +47,7 @@ pub fn main(context: &Context, out: &mut Sink) -> Exit {
             context.source()
         ),
     ));
+    let awaited = context.store.awaited();
     let has_groups = updates.iter().any(|update| !update.groups.is_empty());
     for ((_, group), members) in groups {
         out.line("");
@@ -55,6 +57,9 @@ pub fn main(context: &Context, out: &mut Sink) -> Exit {
         let id_width = width::id_column(members.iter().map(|update| update.id.as_str()));
         for update in members {
             let last = match memory.last_result(&update.id) {
+                Some((State::Cancelled, _)) if awaited.contains(&update.id) => {
+                    look.paint(Tone::Active, format!("{:21}", "under way"))
+                }
                 Some((state, age)) => look.paint(
                     state,
                     format!("{:21}", format!("{state} {} ago", text::duration(age))),

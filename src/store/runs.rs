@@ -65,6 +65,8 @@ pub struct Run {
     /// `None` if it was killed, or is still under way.
     pub end: Option<End>,
     pub is_under_way: bool,
+    /// While it is under way, the ids that have no result yet. Their outcomes say cancelled.
+    pub awaited: HashSet<String>,
 }
 
 impl Run {
@@ -114,6 +116,15 @@ impl Store {
         Runs {
             folder: self.root.join("runs"),
         }
+    }
+
+    /// The ids that this config's newest run has yet to end.
+    pub fn awaited(&self) -> HashSet<String> {
+        let runs = self.runs();
+        let numbers = runs.numbers().into_iter();
+        let mut all = numbers.filter_map(|number| runs.read(number, &mut drop));
+        let newest = all.find(|run| run.is_of(self));
+        newest.map(|run| run.awaited).unwrap_or_default()
     }
 
     fn owns(&self, config: &Option<String>, key: &Option<String>) -> bool {
@@ -199,7 +210,9 @@ impl Runs {
             outcome.log = folder.join(&name).exists().then_some(name);
         }
         let nodes: HashMap<&str, usize> = selected.iter().map(String::as_str).zip(0..).collect();
+        let mut awaited = HashSet::from_iter(selected.iter().filter(|_| is_under_way).cloned());
         for outcome in ended {
+            awaited.remove(&outcome.id);
             match nodes.get(outcome.id.as_str()) {
                 Some(&node) => outcomes[node] = outcome,
                 None => outcomes.push(outcome),
@@ -225,6 +238,7 @@ impl Runs {
             outcomes,
             end,
             is_under_way,
+            awaited,
         })
     }
 

@@ -342,15 +342,10 @@ pub fn counts(run: &Run) -> String {
         (State::Cancelled, "cancelled"),
         (State::Skipped, "skipped"),
     ];
-    let counts = join_counts(states.map(|(state, word)| {
-        (
-            run.outcomes
-                .iter()
-                .filter(|outcome| outcome.state == state)
-                .count(),
-            word,
-        )
-    }));
+    let ended = (run.outcomes.iter()).filter(|outcome| !run.awaited.contains(&outcome.id));
+    let count = |state| ended.clone().filter(|it| it.state == state).count();
+    let counts = states.map(|(state, word)| (count(state), word));
+    let counts = join_counts(counts.into_iter().chain([(run.awaited.len(), "to go")]));
     match warning_count(run) {
         0 => counts,
         count => format!("{counts}, {}", text::count(count, "warning")),

@@ -107,7 +107,15 @@ command = 'printf "\033[1mone\033[m\n10%%\r50%%"; await go; printf "\r100%%\n"'"
     crate::support::wait_until("the log is up to date", || {
         sandbox.run(&["logs", "a"]).stdout == "one\n50%\n"
     });
-    assert_contains(&sandbox.run(&["history"]).stdout, "Under way");
+    for (args, says) in [
+        (&["history"][..], "Under way: 1 to go"),
+        (&["history", "last"], "Still to end: a"),
+        (&["list"], "a  under way"),
+    ] {
+        let said = sandbox.run(args).stdout;
+        assert_contains(&said, says);
+        assert_lacks(&said, "cancelled");
+    }
     sandbox.write("go", "");
     run.finish().exits(0);
     assert_eq!(sandbox.run(&["logs", "a"]).stdout, "one\n100%\n");
