@@ -21,8 +21,7 @@ pub fn system_left_out(context: &Context) -> Option<String> {
 }
 
 /// One for each family whose items share a row.
-pub fn unkept_cooldowns(plan: &Plan) -> Vec<String> {
-    let updates = plan.to_run().map(|node| plan.updates[node]);
+pub fn unkept_cooldowns<'a>(updates: impl Iterator<Item = &'a Update>) -> Vec<String> {
     let unkept = updates
         .filter(|update| update.for_each_root.is_some())
         .filter(|update| update.cooldown.is_some_and(|it| it.is_unkept));

@@ -9,7 +9,7 @@ use super::args::Outdated;
 use super::check::{Hosts, check};
 use super::context::Context;
 use super::survey::answers_after_refresh;
-use super::{Exit, SOMETHING_FAILED, runtime};
+use super::{Exit, SOMETHING_FAILED, notices, runtime};
 use crate::config::Update;
 use crate::os::signals::Signals;
 use crate::run::{Commands, Far, WarningsFolder};
@@ -70,6 +70,9 @@ pub fn main(context: &Context, how: &Outdated, out: &mut Sink) -> Exit {
         answers::write(&Vec::from_iter(rows), flags.quiet, how.cached, out);
         if !mute.is_empty() && !flags.quiet {
             write_mute(&mute, out);
+        }
+        for warning in notices::unkept_cooldowns(asked.iter().copied()) {
+            context.stderr().warn(&warning);
         }
     }
     let has_failed = answers.iter().any(Answer::has_failed);

@@ -1,10 +1,10 @@
 //! `--review`: refreshes and checks everything, shows one list, and notes what the person decides.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::context::Context;
 use super::survey::{Surveyed, survey};
-use super::{Error, display};
+use super::{Error, display, notices};
 use crate::graph::NodeId;
 use crate::os::signals::Signals;
 use crate::run::{Pending, Plan, Reviewed, Runner, Shown};
@@ -48,9 +48,14 @@ pub async fn hold(
         !one.answer.skipped || !plan.graph.nodes[**node].waits_for.is_empty()
     };
     let listed = nodes.iter().zip(&surveyed).filter(may_run);
-    let mut entries: Vec<Entry> = listed
-        .map(|(&node, one)| entry(plan, node, &one.answer))
-        .collect();
+    let (mut entries, mut told) = (Vec::new(), HashSet::new());
+    for (&node, one) in listed {
+        let mut entry = entry(plan, node, &one.answer);
+        let shared = notices::unkept_cooldowns([plan.updates[node]].into_iter());
+        let untold = shared.into_iter().filter(|it| told.insert(it.clone()));
+        entry.warnings.extend(untold);
+        entries.push(entry);
+    }
     entries.sort_by_key(|entry| (entry.items().is_empty(), entry.height() == 1));
 
     let look = Look::new(context.flags.color, true);

@@ -171,7 +171,8 @@ async fn execute(
     runner.close().await;
     let mut warnings = lost_tools.warnings(&outcomes);
     warnings.extend(notices::system_left_out(context));
-    warnings.extend(notices::unkept_cooldowns(plan));
+    let to_run = plan.to_run().map(|node| plan.updates[node]);
+    warnings.extend(notices::unkept_cooldowns(to_run));
     let end = End {
         warnings,
         duration: duration.as_micros() as f64 / 1e6,

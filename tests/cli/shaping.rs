@@ -275,7 +275,9 @@ fn repositories_share_one_cooldown_warning_and_a_skipped_one_holds_nothing_back(
     assert_eq!(plan.matches("(only if: (a script))").count(), 2, "{plan}");
     let run = sandbox.run(&["--json"]).exits(0);
     assert_eq!(entry(&run.json(), "build")["state"], "success");
-    assert_eq!(run.stdout.matches("`cooldown` is not kept").count(), 1);
+    for said in [run.stdout, sandbox.run(&["outdated"]).stderr] {
+        assert_eq!(said.matches("repos: `cooldown` is not kept").count(), 1);
+    }
 }
 
 #[test]

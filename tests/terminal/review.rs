@@ -196,3 +196,18 @@ fn with_no_terminal_the_flag_is_refused_and_the_key_disregarded() {
     assert!(!terminal.received().contains(&0x1b));
     assert_eq!(sandbox.read("a").matches("command").count(), 3);
 }
+
+#[test]
+fn a_cooldown_that_repositories_cannot_keep_is_shown_once() {
+    let sandbox =
+        Sandbox::new("update.repos = { preset = 'git', for_each = ['~/src/*/'], cooldown = '3d' }");
+    let clones = "git init -q far && git -C far -c user.name=T -c user.email=t@example.invalid commit -q --allow-empty -m one
+                  git clone -q far src/a && git clone -q far src/b";
+    sandbox.shell(clones).exits(0);
+    let mut terminal = review(&sandbox);
+    let screen = terminal.text();
+    assert_eq!(screen.matches("[x] repos").count(), 2, "{screen}");
+    assert_eq!(screen.matches("`cooldown` is not kept").count(), 1);
+    terminal.send("q");
+    terminal.exits(0);
+}
