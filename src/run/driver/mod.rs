@@ -9,6 +9,7 @@ mod root_link;
 mod runner;
 mod screen;
 mod session;
+mod traces;
 
 pub use chores::Chores;
 pub use runner::{Finished, Runner};

@@ -3,7 +3,6 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::os::fd::AsFd;
-use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::Instant;
 
@@ -11,28 +10,24 @@ use super::chores::Remarks;
 use super::root_link::{RootLink, pam_messages, sudo_steps};
 use super::screen::Screen;
 use super::session::{Session, Terminal};
+use super::traces::Traces;
 use crate::config::Input;
 use crate::graph::NodeId;
 use crate::output::{Gate, plain_text};
 use crate::process::{Blow, Child, Command, Exit, Group, Report, Wiring};
 use crate::question::Holding;
-use crate::remote::{Errand, Reply};
 use crate::root::{Purpose, Request, RootReport, Steps, StepsInput};
 use crate::run::commands::Commands;
 use crate::run::core::{Ended, Event, Stage, SudoCall};
 use crate::run::far::Far;
-use crate::run::findings::Findings;
 use crate::run::frontend::{Event as News, Frontend, Recorder};
-use crate::run::outcome::{Outcome, State};
+use crate::run::outcome::Outcome;
 use crate::run::plan::Plan;
 use crate::run::view::Who;
-use crate::run::warnings_file::{WarningsFile, WarningsFolder};
+use crate::run::warnings_file::WarningsFolder;
 use crate::terminal::Pty;
 use crate::terminal::console::Stdin;
 use crate::text;
-
-/// Of a failed update's output, kept for the report.
-const TAIL_BYTES: usize = 4096;
 
 /// What the tasks send to the loop.
 pub enum Message {
@@ -40,21 +35,6 @@ pub enum Message {
     Root(RootReport),
     FailureHook(NodeId, Remarks),
     Core(Event),
-}
-
-/// What an update's latest try has printed.
-#[derive(Default)]
-struct Traces {
-    stage: Option<Stage>,
-    findings: Findings,
-    warnings: WarningsFile,
-    log: Option<String>,
-    tail: String,
-    is_log_whole: bool,
-    asked: Option<bool>,
-    /// Of a host, until its reply has been taken from there.
-    reply_place: Option<PathBuf>,
-    reply: Reply,
 }
 
 pub struct Programs<'a> {
@@ -106,10 +86,10 @@ impl<'a> Programs<'a> {
         let mut session = Session::new(self.recorder.log_path(node, &update.id), size);
         session.is_far = update.host.is_some();
         let traces = self.traces.entry(node).or_default();
-        traces.findings = Findings::new(update);
+        traces.begin_try(update);
         if attempt == 1 {
             self.frontend.event(News::Started { id: &update.id });
-        } else if traces.log.is_some() {
+        } else if traces.log().is_some() {
             session
                 .transcript
                 .push(format!("[try {attempt} of {}]\n", update.retries + 1).as_bytes());
@@ -140,12 +120,7 @@ impl<'a> Programs<'a> {
             .iter_mut()
             .for_each(|command| command.variables.extend(variable.clone()));
         let traces = self.traces.entry(node).or_default();
-        (traces.stage, traces.warnings) = (Some(stage), self.warnings.attach(&mut commands));
-        traces.reply_place = update
-            .host
-            .as_ref()
-            .and(commands.first())
-            .and_then(Reply::place);
+        traces.begin_stage(update, stage, &mut commands, self.warnings);
         if !update.root {
             self.sessions
                 .entry(who)
@@ -275,60 +250,25 @@ impl<'a> Programs<'a> {
         {
             self.root.request(&Request::EndTry);
         }
-        let (Some(session), Some(traces)) =
+        if let (Some(session), Some(traces)) =
             (self.sessions.remove(&who), self.traces.get_mut(&node))
-        else {
-            return;
-        };
-        let transcript = &session.transcript;
-        traces.log = log_of(&session).or(traces.log.take());
-        traces.is_log_whole = transcript.is_saved();
-        traces.asked = session.terminal.as_ref().map(|terminal| terminal.has_asked);
-        traces.tail = transcript.tail().to_owned();
+        {
+            traces.end_try(&session);
+        }
     }
 
     /// Adds to the core's outcome what the update printed, and what its host replied.
     pub fn complete(&mut self, node: NodeId, outcome: &mut Outcome) {
         outcome.far = Far::of(self.plan.updates[node]);
-        let Some(mut traces) = self.traces.remove(&node) else {
-            return;
-        };
-        traces.findings.warn(&outcome.warnings.join("\n"));
-        (outcome.warnings, outcome.log) = (traces.findings.warnings(), traces.log);
-        if let Some(far) = outcome.far.take() {
-            let Reply {
-                document,
-                failure,
-                is_unknown,
-            } = traces.reply;
-            outcome.adopt(Far {
-                remote: document,
-                ..far
-            });
-            // Why we stopped it must not hide that we never saw it end.
-            if let (Some(reason), Some(failure), true) = (&mut outcome.reason, failure, is_unknown)
-                && *reason != failure
-            {
-                *reason += &format!("; {failure}");
-            }
+        if let Some(traces) = self.traces.remove(&node) {
+            traces.complete(outcome, self.plan.config.settings.output_success_logs);
         }
-        let (extra, tail) = (&mut outcome.extra, traces.tail);
-        (extra.is_log_whole, extra.asked) = (traces.is_log_whole, traces.asked);
-        extra.tail = match outcome.state {
-            State::Success
-                if self.plan.config.settings.output_success_logs && !extra.is_log_whole =>
-            {
-                tail
-            }
-            State::Success => String::new(),
-            _ => tail[tail.floor_char_boundary(tail.len().saturating_sub(TAIL_BYTES))..].to_owned(),
-        };
     }
 
     /// Empty if it has printed nothing.
     pub fn log_path(&self, who: Who) -> String {
-        let running = self.sessions.get(&who).and_then(log_of);
-        let earlier = || self.traces.get(&who.node()?)?.log.clone();
+        let running = self.sessions.get(&who).and_then(Session::log);
+        let earlier = || self.traces.get(&who.node()?)?.log().map(str::to_owned);
         running.or_else(earlier).unwrap_or_default()
     }
 
@@ -362,19 +302,7 @@ impl<'a> Programs<'a> {
         };
         self.finish_line(who);
         let traces = self.traces.get_mut(&node)?;
-        traces.findings.warn(&traces.warnings.take());
-        let mut failure = traces.findings.failure().map(str::to_owned);
-        let update = self.plan.updates[node];
-        if let Some(place) = traces.reply_place.take() {
-            traces.reply = Reply::take(&place, &self.commands.call(update, Errand::Run)?);
-            let has_failed = !exit.is_ok(&update.ok_codes);
-            failure = traces
-                .reply
-                .failure
-                .clone()
-                .filter(|_| has_failed)
-                .or(failure);
-        }
+        let failure = traces.end_stage(self.plan.updates[node], &exit, &self.commands);
         Some(Event::Exited(
             node,
             Ended {
@@ -519,16 +447,8 @@ fn pass_on(id: &str, text: &str, traces: Option<&mut Traces>, frontend: &mut dyn
     if text.is_empty() {
         return;
     }
-    // What a repair prints is about the last try, and must not fail this one.
-    let is_judged = |traces: &&mut Traces| {
-        !matches!(traces.stage, Some(Stage::RepairFirst | Stage::RepairAfter))
-    };
-    if let Some(traces) = traces.filter(is_judged) {
-        traces.findings.read(text);
+    if let Some(traces) = traces {
+        traces.read(text);
     }
     frontend.event(News::Output { id, text });
-}
-
-fn log_of(session: &Session) -> Option<String> {
-    Some(session.transcript.log()?.to_string_lossy().into_owned())
 }

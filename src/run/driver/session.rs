@@ -313,6 +313,11 @@ impl Session {
         }
     }
 
+    /// `None` until it has printed something.
+    pub fn log(&self) -> Option<String> {
+        Some(self.transcript.log()?.to_string_lossy().into_owned())
+    }
+
     pub fn drawn(&self) -> Option<Drawn> {
         Some(Drawn::of(&self.transcript, &self.terminal.as_ref()?.mirror))
     }
