@@ -110,10 +110,10 @@ pub struct Outdated {
 #[derive(Args)]
 pub struct Init {
     /// Write a systemd timer or a launchd agent that runs the config [default: daily]
-    #[arg(long, value_name = "CALENDAR", num_args = 0..=1, require_equals = true, default_missing_value = "daily", value_hint = ValueHint::Other)]
+    #[arg(long, value_name = "CALENDAR", num_args = 0..=1, default_missing_value = "daily", value_hint = ValueHint::Other)]
     pub timer: Option<String>,
     /// Write a config that does what a topgrade config does [default: topgrade's own]
-    #[arg(long, value_name = "FILE", num_args = 0..=1, require_equals = true, conflicts_with = "timer", value_hint = ValueHint::FilePath)]
+    #[arg(long, value_name = "FILE", num_args = 0..=1, conflicts_with = "timer", value_hint = ValueHint::FilePath)]
     pub from_topgrade: Option<Option<PathBuf>>,
 }
 

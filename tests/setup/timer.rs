@@ -70,7 +70,9 @@ fn systemd_judges_the_calendar() {
     let sandbox = Sandbox::new(CONFIG);
     let run = sandbox.run(&["init", "--timer=fortnightly"]).exits(2);
     assert_contains(&run.stderr, "`fortnightly` is not a calendar");
-    sandbox.run(&["init", "--timer=Mon..Fri *:0/30"]).exits(0);
+    sandbox
+        .run(&["init", "--timer", "Mon..Fri *:0/30"])
+        .exits(0);
     assert_eq!(verify(&sandbox, "warning"), "");
 }
 

@@ -322,6 +322,8 @@ fn a_refusal_names_its_cause_and_writes_nothing() {
     let refusal = |flag| home.run(&["init", flag]).exits(2).stderr;
     assert_contains(&refusal("--from-topgrade"), "is not TOML, at line 2");
     assert_contains(&refusal("--from-topgrade=absent"), "cannot read absent");
+    let spaced = home.run(&["init", "--from-topgrade", "absent"]).exits(2);
+    assert_contains(&spaced.stderr, "cannot read absent");
     std::fs::remove_file(home.0.path(THEIRS)).unwrap();
     assert_contains(&refusal("--from-topgrade"), "no topgrade config");
     assert!(!home.0.exists(OURS));
