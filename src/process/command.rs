@@ -2,9 +2,9 @@
 
 use std::ffi::{OsStr, OsString};
 use std::fmt;
-use std::fs::{self, DirBuilder, File, Metadata};
+use std::fs::{DirBuilder, File};
 use std::io;
-use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt};
+use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
@@ -12,6 +12,8 @@ use std::sync::{LazyLock, OnceLock};
 use std::time::UNIX_EPOCH;
 
 use serde::{Deserialize, Serialize};
+
+use crate::os::FileId;
 
 const RUNNING: &str = "/proc/self/exe";
 
@@ -101,8 +103,7 @@ impl HeldProgram {
     }
 
     fn path(&self) -> &Path {
-        let identity = |file: io::Result<Metadata>| file.ok().map(|it| (it.dev(), it.ino()));
-        if identity(fs::metadata(&self.path)) == identity(self.file.metadata()) {
+        if FileId::at(&self.path) == self.file.metadata().ok().as_ref().map(FileId::of) {
             return &self.path;
         }
         let copy = self.copy.get_or_init(|| self.write_copy().ok());
@@ -172,6 +173,9 @@ impl fmt::Display for Exit {
 
 #[cfg(test)]
 mod tests {
+    use std::fs;
+    use std::os::unix::fs::MetadataExt;
+
     use super::*;
 
     #[test]

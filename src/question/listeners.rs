@@ -3,7 +3,6 @@
 
 use std::collections::HashSet;
 use std::fs;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
@@ -11,7 +10,7 @@ use rustix::fs::OFlags;
 use serde::{Deserialize, Serialize};
 
 use super::syscall::{is_signalled_for, wait_of};
-use crate::os::Process;
+use crate::os::{FileId, Process};
 use crate::terminal::pty::{LineMode, is_being_read, open_slave};
 
 /// Programs that pass keys on to a terminal that we cannot reach.
@@ -203,8 +202,7 @@ impl Survey {
         let name = PathBuf::from(format!("/dev/pts/{number}"));
         // A container has terminals of its own under the same names.
         let path = process.folder().join(format!("root/dev/pts/{number}"));
-        let identity = |path: &Path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
-        (identity(&name)? == identity(&path)?).then_some(())?;
+        (FileId::at(&name)? == FileId::at(path)?).then_some(())?;
         self.terminals.push(Terminal::new(name));
         Some(self.terminals.len() - 1)
     }

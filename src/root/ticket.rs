@@ -3,7 +3,6 @@
 
 use std::io::{self, BufRead, BufReader, PipeWriter};
 use std::os::fd::{AsFd, BorrowedFd};
-use std::os::unix::fs::MetadataExt;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle};
@@ -11,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use super::protocol::TicketTerms;
 use super::watcher::{EJECT, WATCH};
-use crate::os::is_ready;
+use crate::os::{FileId, is_ready};
 use crate::process::spawn::{Leads, null_device, spawn};
 use crate::process::{Command, keeper};
 use crate::question::Word;
@@ -140,15 +139,10 @@ pub fn own_path() -> String {
     if !std::path::Path::new(&running).exists() {
         return Command::own_program().to_string_lossy().into_owned();
     }
-    let identity = |path: &str| {
-        std::fs::metadata(path)
-            .ok()
-            .map(|file| (file.dev(), file.ino()))
-    };
     let named = std::env::current_exe()
         .ok()
         .and_then(|path| path.into_os_string().into_string().ok());
-    let is_same = |named: &String| identity(named) == identity(&running);
+    let is_same = |named: &String| FileId::at(named) == FileId::at(&running);
     named.filter(is_same).unwrap_or(running)
 }
 

@@ -2,7 +2,6 @@
 //! at is the session of the root helper that it descends from.
 
 use std::io::{self, Write};
-use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 use std::time::{Duration, Instant, SystemTime};
 
@@ -10,7 +9,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Pid, Signal, kill_process_group};
 use rustix::stdio::stdin;
 
-use crate::os::{Process, signals};
+use crate::os::{FileId, Process, signals};
 use crate::question::{RELAYED_WITHIN, Survey, Waiter, Word};
 
 /// The first argument that makes this binary the watcher.
@@ -37,10 +36,7 @@ struct Session {
 
 impl Session {
     fn find() -> Option<Self> {
-        let program = |pid: i32| {
-            let file = std::fs::metadata(format!("/proc/{pid}/exe")).ok()?;
-            Some((file.dev(), file.ino()))
-        };
+        let program = |pid: i32| FileId::at(format!("/proc/{pid}/exe"));
         let mut own = vec![std::process::id() as i32];
         let ours = program(own[0])?;
         let helper = loop {

@@ -8,6 +8,7 @@ use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
+use crate::os::FileId;
 use crate::output::plain_text;
 use crate::process::Command;
 use crate::text;
@@ -92,7 +93,7 @@ fn hold(path: &Path, lock: fn(&File) -> Result<(), TryLockError>) -> Option<File
     let (opened, named) = (folder.metadata().ok()?, path.symlink_metadata().ok()?);
     let is_ours =
         opened.uid() == rustix::process::geteuid().as_raw() && opened.mode() & 0o777 == 0o700;
-    (is_ours && opened.ino() == named.ino()).then_some(folder)
+    (is_ours && FileId::of(&opened) == FileId::of(&named)).then_some(folder)
 }
 
 #[derive(Default)]

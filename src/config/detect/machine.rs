@@ -5,12 +5,12 @@ use std::collections::{HashMap, HashSet};
 use std::env;
 use std::ffi::{OsStr, OsString};
 use std::fs::Metadata;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use rustix::fs::{Access, access};
 
 use super::setting::{read_start, setting};
+use crate::os::FileId;
 
 pub struct Machine {
     /// Where the absolute paths of a preset start; `/` outside tests.
@@ -96,7 +96,7 @@ impl Machine {
             // A relative entry means another folder by the time that the preset runs, in home.
             let counts = folder.is_absolute() && !self.is_windows(&folder);
             // `/bin` is often `/usr/bin` again.
-            let is_new = |it: Metadata| it.is_dir() && seen.insert((it.dev(), it.ino()));
+            let is_new = |it: Metadata| it.is_dir() && seen.insert(FileId::of(&it));
             if counts && folder.metadata().is_ok_and(is_new) {
                 folders.push(folder);
             }
