@@ -30,6 +30,13 @@ pub struct Key {
     pub bytes: Vec<u8>,
 }
 
+impl Key {
+    /// Escape or Ctrl-D, which may end a question unanswered.
+    pub fn turns_down(&self) -> bool {
+        self.meaning == Meaning::EndOfInput || self.bytes == [ESC]
+    }
+}
+
 #[derive(Default)]
 pub struct Decoder {
     /// The start of a key.

@@ -83,17 +83,45 @@ fn what_follows_a_one_key_answer_does_not_reach_the_next_widget() {
 
 #[test]
 fn an_enter_behind_the_key_that_closes_a_dialog_goes_nowhere() {
-    let script = r"stty -icanon -echo; printf '\033[?1049hDialog'; until [ $(head -c1) = q ]; do :; done
-                   printf '\033[?1049l'; stty sane; read -p 'Sure? ' x; echo [$x] >got";
-    let sandbox = one_update(script, "");
-    let mut terminal = sandbox.terminal(&[]);
-    terminal.wait_until("the dialog", |terminal| {
-        terminal.screen().alternate_screen()
-    });
-    terminal.send("jjjjjq\r");
-    terminal.answer("Sure?", "meant");
-    terminal.exits(0);
-    assert_eq!(sandbox.read("got"), "[meant]\n");
+    // A letter, Ctrl-X and F10.
+    for keys in ["jjjjjq", "jjjjj\x18", "\x18", "j\x1b[21~"] {
+        let script = format!(
+            r"stty -icanon -echo; printf '\033[?1049hDialog'; dd bs=1 count={} status=none >keys
+              printf '\033[?1049l'; stty sane; read -p 'Sure? ' x; echo [$x] >got",
+            keys.len()
+        );
+        let sandbox = one_update(&script, "");
+        let mut terminal = sandbox.terminal(&[]);
+        terminal.wait_until("the dialog", |terminal| {
+            terminal.screen().alternate_screen()
+        });
+        terminal.send(&format!("{keys}\r"));
+        terminal.answer("Sure?", "meant");
+        terminal.exits(0);
+        assert_eq!(
+            ["keys", "got"].map(|name| sandbox.read(name)),
+            [keys, "[meant]\n"]
+        );
+    }
+}
+
+#[test]
+fn an_enter_behind_a_key_that_turns_a_question_down_goes_nowhere() {
+    let raw = "stty -icanon -echo; printf 'Go? '; dd bs=1 count=5 status=none >keys; stty sane";
+    for (question, keys) in [
+        ("read -p 'Go? ' x", "\x04"),
+        (raw, "text\x04"),
+        (raw, "text\x1b"),
+    ] {
+        let script = format!("{question}; echo; read -p 'Sure? ' x; echo [$x] >got");
+        let sandbox = one_update(&script, "");
+        let mut terminal = sandbox.terminal(&[]);
+        terminal.wait_for_prompt("Go?");
+        terminal.send(&format!("{keys}\r"));
+        terminal.answer("Sure?", "meant");
+        terminal.exits(0);
+        assert_eq!(sandbox.read("got"), "[meant]\n", "{keys:?}");
+    }
 }
 
 #[test]

@@ -3,7 +3,7 @@
 //! A question gets one answer. Once Enter has gone through, no more keys do, and the output is cut
 //! off after its echo; the next question, even from the same program, is a new turn. A program that
 //! reads single keys may be answered without Enter, so its first few keys each go on trial: the
-//! next waits, and is dropped only if the program has moved on.
+//! next waits, and is dropped only if the program has moved on. So does a key that may close it.
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -137,17 +137,21 @@ impl Turn {
         } else {
             0
         };
-        // Any key may close a dialog, and an Enter behind it would answer what comes next.
-        let is_tried = self.trials < TRIALS || (feel.is_dialog && self.enters <= TRIALS);
+        let is_early = (is_enter || is_single_key) && self.trials < TRIALS;
+        let may_close = match feel.is_dialog {
+            // Any key may, and an Enter behind it would answer what comes next.
+            true => self.enters <= TRIALS,
+            false => key.turns_down(),
+        };
         if takes_one_answer && is_enter {
             self.answered_at = Some(now);
             out.push(Effect::SetGate(Gate::UntilNewline));
-        } else if self.grip == Grip::Question && (is_enter || is_single_key) && is_tried {
+        } else if self.grip == Grip::Question && (is_early || may_close) {
             self.trial = Some(Trial {
                 since: now,
-                holds_only_enter: self.trials >= TRIALS && !is_enter,
+                holds_only_enter: feel.is_dialog && !is_early && !is_enter,
             });
-            self.trials = self.trials.saturating_add(1);
+            self.trials += u8::from(is_early);
             out.extend(takes_one_answer.then_some(Effect::SetGate(Gate::UntilItMovesOn)));
         }
         self.last_key = Some((now, feel.row));
