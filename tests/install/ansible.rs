@@ -2,11 +2,9 @@
 
 use std::process::Stdio;
 
-use rustix::process::Signal;
-
 use crate::fleet::{APT, Fleet};
 use crate::machine::{Machine, PASSWORD};
-use crate::support::{Finished, assert_contains, assert_lacks, send_signal, wait_until};
+use crate::support::{Finished, assert_contains, assert_lacks, wait_until};
 use crate::{COPY_RELEASE, state_of_slow};
 
 const UPGRADE: &str = "[update.apt]\npreset = 'apt'";
@@ -72,10 +70,7 @@ fn a_host_is_upgraded_through_a_lost_connection() {
     }
 
     fleet.on_desk("ip link set nas down");
-    let connections = fleet.desk.processes().into_iter();
-    for (pid, _) in connections.filter(|(_, name)| name == "ssh") {
-        send_signal(pid, Signal::KILL);
-    }
+    fleet.desk.kill_all(|(_, name)| name == "ssh");
     wait_until("Ansible misses the host", || {
         log().contains("Exception during async poll")
     });

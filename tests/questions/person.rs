@@ -5,8 +5,6 @@ use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
 use std::time::{Duration, Instant};
 
-use rustix::process::{Pid, Signal, kill_process};
-
 use crate::machine::{Machine, PASSWORD, PROMPT};
 use crate::news::News;
 use crate::support::{Terminal, is_alive};
@@ -66,11 +64,7 @@ pub fn meet(machine: &Machine, case: Case, typing: Typing) -> Result<(), Failure
         evidence: person.evidence(),
     });
     // The next try shares this machine, and its locks.
-    for process in machine.processes() {
-        if let (false, Some(pid)) = (servers.contains(&process), Pid::from_raw(process.0)) {
-            let _ = kill_process(pid, Signal::KILL);
-        }
-    }
+    machine.kill_all(|process| !servers.contains(process));
     outcome
 }
 

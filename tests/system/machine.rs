@@ -5,6 +5,8 @@ use std::io::{BufRead, BufReader};
 use std::os::unix::fs::PermissionsExt;
 use std::process::{Child, Command, Stdio};
 
+use rustix::process::{Pid, Signal, kill_process};
+
 use crate::support::{BINARY, Finished, Sandbox, Terminal};
 
 pub const PASSWORD: &str = "open-sesame";
@@ -118,6 +120,14 @@ impl Machine {
         };
         inside.filter_map(named).collect()
     }
+
+    /// One may be gone by its turn, as when it ends with another.
+    pub fn kill_all(&self, is_meant: impl Fn(&(i32, String)) -> bool) {
+        let meant = self.processes().into_iter().filter(is_meant);
+        for pid in meant.filter_map(|(pid, _)| Pid::from_raw(pid)) {
+            let _ = kill_process(pid, Signal::KILL);
+        }
+    }
 }
 
 /// sudo-rs locks `/dev/tty` while it prompts, which would hold up the tests that share that node.
@@ -129,10 +139,7 @@ fn swap_sudo(path: &str) -> String {
 
 impl Drop for Machine {
     fn drop(&mut self) {
-        for (pid, _) in self.processes() {
-            let _ = rustix::process::Pid::from_raw(pid)
-                .map(|pid| rustix::process::kill_process(pid, rustix::process::Signal::KILL));
-        }
+        self.kill_all(|_| true);
         drop(self.holder.stdin.take());
         let _ = self.holder.wait();
     }
