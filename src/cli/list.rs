@@ -1,5 +1,6 @@
 //! `list`: the selected updates by group.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use serde_json::json;
@@ -47,7 +48,7 @@ pub fn main(context: &Context, out: &mut Sink) -> Exit {
             context.source()
         ),
     ));
-    let awaited = context.store.awaited();
+    let awaited = LazyCell::new(|| context.store.awaited());
     let has_groups = updates.iter().any(|update| !update.groups.is_empty());
     for ((_, group), members) in groups {
         out.line("");
