@@ -293,7 +293,7 @@ impl<'a> Life<'a> {
             }
         };
         let stage = attempt.stage;
-        let is_repair = matches!(stage, Stage::RepairFirst | Stage::RepairAfter);
+        let is_repair = stage.is_repair();
         attempt.lingering = None;
         attempt.is_unmended |= is_repair && trouble.is_some();
         attempt.may_retry = ended.refusal == Refusal::No && !(self.update.root && cause.is_some());

@@ -147,6 +147,10 @@ impl Stage {
     pub fn is_transaction(self) -> bool {
         !matches!(self, Self::Refresh | Self::Sparing)
     }
+
+    pub fn is_repair(self) -> bool {
+        matches!(self, Self::RepairFirst | Self::RepairAfter)
+    }
 }
 
 /// Another run holds a lock that an update needs.

@@ -49,7 +49,7 @@ impl Traces {
         commands: &mut [Command],
         folder: &mut WarningsFolder,
     ) {
-        self.is_repairing = matches!(stage, Stage::RepairFirst | Stage::RepairAfter);
+        self.is_repairing = stage.is_repair();
         self.warnings = folder.attach(commands);
         let call = update.host.as_ref().and(commands.first());
         self.reply_place = call.and_then(Reply::place);
